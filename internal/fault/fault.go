@@ -1,0 +1,48 @@
+// Package fault is the one error type for everything that a user can put right.
+package fault
+
+import (
+	"errors"
+	"fmt"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+)
+
+// The reasons, by shorter names. screend.proto describes each.
+const (
+	InvalidOption   = pb.Reason_REASON_INVALID_OPTION
+	InvalidData     = pb.Reason_REASON_INVALID_DATA
+	InvalidBlock    = pb.Reason_REASON_INVALID_BLOCK
+	NoAnswer        = pb.Reason_REASON_NO_ANSWER
+	WrongPass       = pb.Reason_REASON_WRONG_PASS
+	ColumnsMissing  = pb.Reason_REASON_COLUMNS_MISSING
+	DataChanged     = pb.Reason_REASON_DATA_CHANGED
+	Overlap         = pb.Reason_REASON_OVERLAP
+	JobNotFound     = pb.Reason_REASON_JOB_NOT_FOUND
+	LimitExceeded   = pb.Reason_REASON_LIMIT_EXCEEDED
+	ServerBusy      = pb.Reason_REASON_SERVER_BUSY
+	Unauthenticated = pb.Reason_REASON_UNAUTHENTICATED
+	StorageFailed   = pb.Reason_REASON_STORAGE_FAILED
+	StorageDamaged  = pb.Reason_REASON_STORAGE_DAMAGED
+)
+
+// Error has a reason for programs, and a message that gives people the cause and the cure.
+type Error struct {
+	Reason  pb.Reason
+	Message string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// New formats an Error. Quote users' text with %q.
+func New(reason pb.Reason, format string, args ...any) error {
+	return &Error{Reason: reason, Message: fmt.Sprintf(format, args...)}
+}
+
+// ReasonOf finds the reason in err's chain, or REASON_UNSPECIFIED.
+func ReasonOf(err error) pb.Reason {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Reason
+	}
+	return pb.Reason_REASON_UNSPECIFIED
+}

@@ -1,0 +1,103 @@
+// Package source is the contract between file formats and those who read them.
+package source
+
+import (
+	"context"
+
+	"github.com/screend/screend/internal/block"
+)
+
+// BlockBytes is about how much data a block should hold; a block has at least one column.
+const BlockBytes = 4 << 20
+
+// Matrix is feature columns, indexed from 0 without gaps, that can be read any number of times.
+type Matrix interface {
+	Samples() int
+	Columns() int64
+	// Encoding is the widest encoding among the blocks.
+	Encoding() block.Encoding
+	// Read visits each wanted column exactly once, in blocks, in any order, from
+	// up to GOMAXPROCS goroutines at once, and stops at the first error. A block
+	// and its bytes are valid only until visit returns, but its names and variants
+	// may be kept. Calls to Read must not overlap.
+	Read(ctx context.Context, want Want, visit func(*block.Block) error) error
+	Close() error
+}
+
+// Want says what to read.
+type Want struct {
+	Columns block.Ranges
+	// Labels is false when names and variants would go unused and may be left out.
+	Labels bool
+}
+
+// Request says how to open a file.
+type Request struct {
+	Path string
+	// Take names columns that are wanted whole, as the response or covariates. They are not features.
+	Take []string
+	// TakeAll takes every column but the ids, as for the table of responses. File.Matrix is then nil.
+	TakeAll bool
+	// Exclude names columns that are not features. Their cells are not checked.
+	Exclude []string
+	// ID names the column of sample ids; when empty, the format's own rules find them.
+	ID string
+	// FeaturesInRows says that each row is a feature. When false, a format may still infer it.
+	FeaturesInRows bool
+	// KnownIDs are the likely sample ids of another file. They help to find this
+	// file's ids and its orientation.
+	KnownIDs []string
+	// Text settles what a text file leaves ambiguous.
+	Text TextOptions
+	// Progress, if set, hears of slow work done while opening, from any goroutine.
+	// The total is 0 when unknown.
+	Progress func(doneBytes, totalBytes int64)
+}
+
+// TextOptions holds the user's choices for text files. Empty ones are detected.
+type TextOptions struct {
+	Delimiter string // --delimiter
+	Decimal   string // --decimal
+	Encoding  string // --encoding
+}
+
+// File is an opened file.
+type File struct {
+	Matrix  Matrix
+	Samples int
+	// IDs has one id for each sample, or is nil.
+	IDs []string
+	// Families goes with IDs in PLINK files, where a sample is the pair; otherwise nil.
+	Families []string
+	// RowNumbers says that IDs are only a table's row numbers (0, 1, 2, … or 1, 2, 3, …
+	// under an empty or absent header).
+	RowNumbers bool
+	// Taken holds the columns of Request.Take that exist, or all with TakeAll, in file order.
+	Taken []Variable
+	// Absent lists the names in Take, Exclude and ID that the file lacks. With
+	// several files that is no error, so the caller decides.
+	Absent []Absence
+	// Notes are things that the user should be told, as sentences.
+	Notes []string
+}
+
+// Variable is a whole column with one entry for each sample.
+type Variable struct {
+	Name string
+	// Numbers has NaN where missing. It is nil when some cell is not a number.
+	Numbers []float64
+	// Text has "" where missing, and otherwise each cell as written, so that
+	// 01005 can serve as an id. It is nil when the format stores numbers.
+	Text []string
+	// NumericCells counts the cells of Text that are numbers. Mostly numbers
+	// with some text is a typo, not a category.
+	NumericCells int
+	// FirstText is the first cell that is not a number, and FirstTextAt its place, as in "line 7".
+	FirstText, FirstTextAt string
+}
+
+// Absence is a name that a file lacks.
+type Absence struct {
+	Name    string
+	Nearest string // the most similar name in the file, or ""
+}
