@@ -1,0 +1,65 @@
+package report
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+)
+
+var csvHeader = []string{
+	"index", "name", "score", "estimate", "std_error", "p_value", "ci_lower", "ci_upper", "v_lower", "v_upper",
+	"naive_p_value", "naive_lower", "naive_upper", "adjusted_estimate", "randomized_estimate",
+	"duplicate_count", "duplicates", "chromosome", "position", "counted_allele", "other_allele",
+}
+
+// CSV writes a row for each coefficient, under a header that is always the same.
+func CSV(w io.Writer, r *pb.Result) error {
+	rows := [][]string{csvHeader}
+	for _, c := range r.Coefficients {
+		rows = append(rows, csvRow(c))
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+func csvRow(c *pb.Coefficient) []string {
+	row := []string{fmt.Sprint(c.Index), inert(c.Name)}
+	for _, v := range []*float64{
+		&c.Score, &c.Estimate, &c.StdError, &c.PValue, &c.CiLower, &c.CiUpper, &c.VLower, &c.VUpper,
+		&c.NaivePValue, &c.NaiveLower, &c.NaiveUpper, c.AdjustedEstimate, c.RandomizedEstimate,
+	} {
+		if v == nil {
+			row = append(row, "")
+		} else {
+			row = append(row, full(*v))
+		}
+	}
+	var twins []string
+	for _, twin := range c.Duplicates {
+		twins = append(twins, twin.Name)
+	}
+	row = append(row, fmt.Sprint(c.DuplicateCount), inert(strings.Join(twins, "|")))
+	if v := c.Variant; v != nil {
+		return append(row, inert(v.Chromosome), fmt.Sprint(v.Position), inert(v.CountedAllele), inert(v.OtherAllele))
+	}
+	return append(row, "", "", "", "")
+}
+
+// inert puts an apostrophe wherever a spreadsheet could start a formula: at the
+// start of the text, and after a comma or semicolon, since a spreadsheet that
+// expects the other separator ignores our quotes.
+func inert(text string) string {
+	var out strings.Builder
+	atStart := true
+	for _, r := range Escape(text) {
+		if atStart && strings.ContainsRune("=+-@＝＋－＠", r) {
+			out.WriteByte('\'')
+		}
+		out.WriteRune(r)
+		atStart = r == ';' || r == ',' || atStart && (r == '"' || unicode.IsSpace(r))
+	}
+	return out.String()
+}

@@ -1,0 +1,111 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+)
+
+// minNameWidth is the room that names get even when the numbers fill the line.
+const minNameWidth = 16
+
+// Table writes a result for people. Its warnings are the caller's to show.
+func Table(w io.Writer, r *pb.Result) error {
+	sections := []string{wrap("", Headline(r)+".")}
+	if len(r.Coefficients) > 0 {
+		names := Names(r)
+		sections = append(sections, coefficientTable(r, names), variantTable(r, names), duplicateList(r, names))
+	}
+	sections = slices.DeleteFunc(append(sections, legend(r)), func(s string) bool { return s == "" })
+	_, err := io.WriteString(w, strings.Join(sections, "\n"))
+	return err
+}
+
+// Names gives the escaped name of each coefficient, with its index where names repeat.
+func Names(r *pb.Result) []string {
+	uses := map[string]int{}
+	for _, c := range r.Coefficients {
+		uses[c.Name]++
+	}
+	names := make([]string, len(r.Coefficients))
+	for i, c := range r.Coefficients {
+		names[i] = Escape(c.Name)
+		if uses[c.Name] > 1 {
+			names[i] += fmt.Sprintf(" (#%d)", c.Index)
+		}
+	}
+	return names
+}
+
+func coefficientTable(r *pb.Result, names []string) string {
+	var exact, naive [][2]string
+	figures := make([]Figures, len(names))
+	for i, c := range r.Coefficients {
+		f := Round(c)
+		figures[i] = f
+		exact, naive = append(exact, [2]string{f.Lower, f.Upper}), append(naive, [2]string{f.NaiveLower, f.NaiveUpper})
+	}
+	exactCells, naiveCells := intervalCells(exact), intervalCells(naive)
+
+	var g grid
+	interval := Percent(r.Level) + " interval"
+	g.add("Column", "Estimate", "|", "Adjusted", interval, "p-value", "|", interval, "p-value")
+	for i, c := range r.Coefficients {
+		g.add(names[i], figures[i].Estimate, "|", figures[i].Adjusted, exactCells[i], pValue(c.PValue),
+			"|", naiveCells[i], pValue(c.NaivePValue))
+	}
+	g.firstWidth = max(minNameWidth, lineWidth-gap-g.span(1, 9))
+	return fmt.Sprintf("%s|  %-*s  |  %s\n%s", spaces(g.span(0, 2)+gap),
+		g.span(3, 6), "Allowing for selection", "Naive, ignoring it", g.String())
+}
+
+// intervalCells lines the ends up on the word between them.
+func intervalCells(ends [][2]string) []string {
+	upperWidth := 0
+	for _, e := range ends {
+		upperWidth = max(upperWidth, len(e[1]))
+	}
+	cells := make([]string, len(ends))
+	for i, e := range ends {
+		cells[i] = fmt.Sprintf("%s to %-*s", e[0], upperWidth, e[1])
+	}
+	return cells
+}
+
+func variantTable(r *pb.Result, names []string) string {
+	g := grid{firstWidth: lineWidth / 2}
+	g.add("Variant", "Chromosome", "Position", "Counted allele", "Other allele")
+	for i, c := range r.Coefficients {
+		if v := c.Variant; v != nil {
+			g.add(names[i], Escape(v.Chromosome), fmt.Sprint(v.Position), Escape(v.CountedAllele), Escape(v.OtherAllele))
+		}
+	}
+	if len(g.rows) == 1 {
+		return ""
+	}
+	return g.String()
+}
+
+func duplicateList(r *pb.Result, names []string) string {
+	var out strings.Builder
+	for i, c := range r.Coefficients {
+		if c.DuplicateCount == 0 {
+			continue
+		}
+		var twins []string
+		for _, twin := range c.Duplicates {
+			twins = append(twins, Escape(twin.Name))
+		}
+		if rest := c.DuplicateCount - int64(len(twins)); rest > 0 {
+			twins = append(twins, "and "+Grouped(rest)+" more")
+		}
+		out.WriteString(wrap("  ", names[i]+" also stands for "+strings.Join(twins, ", ")))
+	}
+	if out.Len() == 0 {
+		return ""
+	}
+	return "Duplicates, which these data cannot tell from the selected column:\n" + out.String()
+}
