@@ -1,0 +1,162 @@
+package layout
+
+import (
+	"context"
+	"errors"
+	"math"
+	"sort"
+	"strconv"
+
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/source"
+)
+
+// File reads the picked columns out of a matrix of all the file's columns, and leaves
+// the rest as features. It takes over the duty to close all.
+func (p *Picker) File(ctx context.Context, all source.Matrix) (*source.File, error) {
+	file := &source.File{Samples: all.Samples(), Absent: p.Absent()}
+	if err := p.take(ctx, all, file); err != nil {
+		return nil, errors.Join(err, all.Close())
+	}
+	if p.request.TakeAll {
+		return file, all.Close()
+	}
+	file.Matrix = p.Features(all)
+	return file, nil
+}
+
+func (p *Picker) take(ctx context.Context, all source.Matrix, file *source.File) error {
+	if err := p.Check(all.Samples()); err != nil {
+		return err
+	}
+	var wanted block.Ranges
+	values := map[int64][]float64{}
+	want := func(pick Pick) []float64 {
+		if values[pick.Position] == nil {
+			values[pick.Position] = make([]float64, all.Samples())
+			wanted = wanted.Insert(block.Range{Start: pick.Position, End: pick.Position + 1})
+		}
+		return values[pick.Position]
+	}
+	for _, pick := range p.Taken {
+		file.Taken = append(file.Taken, source.Variable{Name: pick.Name, Numbers: want(pick)})
+	}
+	if p.ID != nil {
+		want(*p.ID)
+	}
+	if len(wanted) == 0 {
+		return nil
+	}
+	err := all.Read(ctx, source.Want{Columns: wanted}, func(b *block.Block) error {
+		for i, column := range block.AppendColumns(nil, b, all.Samples()) {
+			Expand(values[b.FirstIndex+int64(i)], column)
+		}
+		return nil
+	})
+	if p.ID != nil {
+		file.IDs = NumbersAsIDs(values[p.ID.Position])
+	}
+	return err
+}
+
+// NumbersAsIDs spells numbers as a text file would, with "" for a missing one.
+func NumbersAsIDs(numbers []float64) []string {
+	ids := make([]string, len(numbers))
+	for i, number := range numbers {
+		if !math.IsNaN(number) {
+			ids[i] = strconv.FormatFloat(number, 'f', -1, 64)
+		}
+	}
+	return ids
+}
+
+// Expand writes a column's values, with NaN where missing.
+func Expand(dst []float64, c block.Column) {
+	switch c.Encoding {
+	case block.Float32:
+		Convert(dst, block.View[float32](c.Data))
+	case block.Int8:
+		Convert(dst, block.View[int8](c.Data))
+	case block.Genotype:
+		copies := [4]float64{2, math.NaN(), 1, 0}
+		for i := range dst {
+			dst[i] = copies[c.Data[i/4]>>(i%4*2)&3]
+		}
+	case block.Sparse:
+		clear(dst)
+		values := block.View[float64](c.Data)
+		for i, row := range block.View[uint32](c.Rows) {
+			dst[row] = values[i]
+		}
+	default:
+		copy(dst, block.View[float64](c.Data))
+	}
+}
+
+// Number is a type that files store values in.
+type Number interface {
+	~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
+}
+
+// Convert copies numbers from one type to another.
+func Convert[To, From Number](dst []To, src []From) {
+	dst = dst[:len(src)]
+	for i, value := range src {
+		dst[i] = To(value)
+	}
+}
+
+// Features hides the columns that are no features, and numbers the rest without gaps.
+func (p *Picker) Features(all source.Matrix) source.Matrix {
+	if len(p.aside) == 0 {
+		return all
+	}
+	f := &features{Matrix: all, runs: block.Ranges{{End: all.Columns()}}.Minus(p.aside)}
+	for _, run := range f.runs {
+		f.firsts = append(f.firsts, f.count)
+		f.count += run.End - run.Start
+	}
+	return f
+}
+
+type features struct {
+	source.Matrix
+	runs   block.Ranges // of positions
+	firsts []int64      // the index at which each run starts
+	count  int64
+}
+
+func (f *features) Columns() int64 { return f.count }
+
+func (f *features) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+	want.Columns = f.positions(want.Columns)
+	return f.Matrix.Read(ctx, want, func(b *block.Block) error {
+		i := sort.Search(len(f.runs), func(i int) bool { return f.runs[i].End > b.FirstIndex })
+		moved := &block.Block{
+			FirstIndex: b.FirstIndex - f.runs[i].Start + f.firsts[i],
+			Columns:    b.Columns, Samples: b.Samples, Encoding: b.Encoding,
+			Data: b.Data, SparseRows: b.SparseRows, SparseCounts: b.SparseCounts,
+			Names: b.Names, Variants: b.Variants,
+		}
+		if want.Labels && len(b.Names) == 0 && moved.FirstIndex != b.FirstIndex {
+			moved.Names = make([]string, b.Columns)
+			for j := range moved.Names {
+				moved.Names[j] = block.Name(b, j)
+			}
+		}
+		return visit(moved)
+	})
+}
+
+func (f *features) positions(indices block.Ranges) block.Ranges {
+	var positions block.Ranges
+	for _, r := range indices {
+		i := sort.Search(len(f.firsts), func(i int) bool { return f.firsts[i] > r.Start }) - 1
+		for ; i >= 0 && i < len(f.runs) && f.firsts[i] < r.End; i++ {
+			run := f.runs[i]
+			shift := run.Start - f.firsts[i]
+			positions = positions.Insert(block.Range{Start: max(r.Start+shift, run.Start), End: min(r.End+shift, run.End)})
+		}
+	}
+	return positions
+}

@@ -1,0 +1,53 @@
+package layout
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/source"
+)
+
+// Packed is columns of one size that lie end to end in a file.
+type Packed struct {
+	File        *mapped.File
+	Offset      int64 // of the first column
+	ColumnBytes int
+}
+
+// Width is how many columns make a block.
+func (p Packed) Width() int { return max(source.BlockBytes/p.ColumnBytes, 1) }
+
+// Walk visits the columns in runs of at most width, without a copy and on all cores.
+// The scratch buffer belongs to the calling goroutine.
+func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit func(run block.Range, data []byte, scratch *[]byte) error) error {
+	workers := runtime.GOMAXPROCS(0)
+	// A small file still gives every core several windows.
+	share := max(columns.Count()/int64(4*workers), int64(width))
+	window := int(min(int64(mapped.WindowBytes()/p.ColumnBytes), share))
+	if window > width {
+		window -= window % width
+	}
+	err := Each(ctx, workers, Groups(columns, window), func(scratch *[]byte, group block.Ranges) error {
+		first, reach := Reach(group)
+		return p.File.View(p.Offset+first*int64(p.ColumnBytes), reach*p.ColumnBytes, func(data []byte) error {
+			for run := range Pieces(group, width) {
+				from, to := int(run.Start-first)*p.ColumnBytes, int(run.End-first)*p.ColumnBytes
+				if err := visit(run, data[from:to:to], scratch); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+	return Verdict(p.File, err)
+}
+
+// Verdict is the outcome of reading a file. A change to the file explains any other error.
+func Verdict(file *mapped.File, err error) error {
+	if changed := file.Unchanged(); changed != nil {
+		return changed
+	}
+	return err
+}

@@ -1,0 +1,84 @@
+package npy
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/format/layout"
+	"github.com/screend/screend/internal/source"
+)
+
+var (
+	// stripsBytes is what the strips of all cores may hold together.
+	stripsBytes = 96 << 20
+	// A strip takes one read from each row. At bestRead bytes the call's own cost is
+	// small, and more would only push the strip out of the cache.
+	bestRead = 16 << 10
+)
+
+// byRow is an array in which each sample's values lie together. Every pass reads it in
+// strips of columns and transposes them, which costs less than writing a copy once.
+type byRow struct {
+	array
+	width, workers int
+}
+
+func openByRow(_ context.Context, a array, _ func(done, total int64)) (source.Matrix, error) {
+	workers := runtime.GOMAXPROCS(0)
+	width := min(bestRead/a.dtype.encodedSize(), stripsBytes/workers/a.columnBytes())
+	return byRow{a, max(width, 1), workers}, nil
+}
+
+// strip is one goroutine's buffers.
+type strip struct {
+	raw, rows, columns []byte
+	stride             int // of rows, in values
+}
+
+func (a byRow) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+	size := a.dtype.encodedSize()
+	err := layout.Each(ctx, a.workers, layout.Groups(want.Columns, a.width), func(s *strip, group block.Ranges) error {
+		first, width := layout.Reach(group)
+		if err := a.fill(s, first, width); err != nil {
+			return err
+		}
+		for run := range layout.Pieces(group, a.cachedWidth()) {
+			columns := int(run.End - run.Start)
+			s.columns = layout.Sized(s.columns, columns*a.columnBytes())
+			transpose(s.columns, s.rows[int(run.Start-first)*size:], a.samples, columns, s.stride, size)
+			if err := visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return layout.Verdict(a.file, err)
+}
+
+// fill reads a strip, row by row, in the block encoding.
+func (a byRow) fill(s *strip, first int64, width int) error {
+	const cacheLine = 64
+	size := a.dtype.encodedSize()
+	// An odd number of cache lines spreads a column's values over all of the cache's sets.
+	s.stride = ((width*size+cacheLine-1)/cacheLine | 1) * cacheLine / size
+	s.rows = layout.Sized(s.rows, a.samples*s.stride*size)
+	for row := range a.samples {
+		at := a.offset + (int64(row)*a.columns+first)*int64(a.dtype.size)
+		if err := a.readValues(s.rows[row*s.stride*size:][:width*size], at, &s.raw); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readValues fills dst, in the block encoding, with the values from an offset on.
+func (a array) readValues(dst []byte, offset int64, scratch *[]byte) error {
+	if a.dtype.native() {
+		return a.file.Fill(dst, offset)
+	}
+	*scratch = layout.Sized(*scratch, len(dst)/a.dtype.encodedSize()*a.dtype.size)
+	err := a.file.Fill(*scratch, offset)
+	a.dtype.decode(dst, *scratch)
+	return err
+}

@@ -1,0 +1,32 @@
+//go:build unix
+
+package mapped
+
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// hugePage is the largest folio of the page cache. One fault maps all of it, but
+// only into a region that covers it whole.
+const hugePage = 2 << 20
+
+// mapRegion maps a region in which the wanted bytes start at skip.
+func (f *File) mapRegion(offset int64, length int) (region []byte, skip int, ok bool) {
+	unit := int64(os.Getpagesize())
+	if length >= 2*hugePage {
+		unit = hugePage
+	}
+	start := offset / unit * unit
+	end := (offset + int64(length) + unit - 1) / unit * unit
+	region, err := unix.Mmap(int(f.file.Fd()), start, int(end-start), unix.PROT_READ, unix.MAP_SHARED)
+	if err != nil {
+		return nil, 0, false
+	}
+	advise(region)
+	return region, int(offset - start), true
+}
+
+// Unmapping, unlike MADV_DONTNEED, also frees the page tables, which are 2 GB for a terabyte.
+func unmap(region []byte) { _ = unix.Munmap(region) }
