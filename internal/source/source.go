@@ -36,6 +36,8 @@ type Request struct {
 	Path string
 	// Take names columns that are wanted whole, as the response or covariates. They are not features.
 	Take []string
+	// Response is the name in Take that is the response, or "" if the user named none.
+	Response string
 	// TakeAll takes every column but the ids, as for the table of responses. File.Matrix is then nil.
 	TakeAll bool
 	// Exclude names columns that are not features. Their cells are not checked.

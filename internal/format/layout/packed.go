@@ -9,6 +9,9 @@ import (
 	"github.com/screend/screend/internal/source"
 )
 
+// MaxWidth bounds the columns of a block, and so its labels.
+const MaxWidth = 1 << 14
+
 // Packed is columns of one size that lie end to end in a file.
 type Packed struct {
 	File        *mapped.File
@@ -17,7 +20,7 @@ type Packed struct {
 }
 
 // Width is how many columns make a block.
-func (p Packed) Width() int { return max(source.BlockBytes/p.ColumnBytes, 1) }
+func (p Packed) Width() int { return min(max(source.BlockBytes/p.ColumnBytes, 1), MaxWidth) }
 
 // Walk visits the columns in runs of at most width, without a copy and on all cores.
 // The scratch buffer belongs to the calling goroutine.

@@ -92,6 +92,12 @@ func (p *Picker) See(name string, position int64) (feature bool) {
 	return false
 }
 
+// SeeExtra takes note of a variable that is no column, and says whether it is wanted.
+func (p *Picker) SeeExtra(name string) (taken bool) {
+	p.finder.See(name)
+	return p.uses[name].taken
+}
+
 // SetAside makes a column no feature, whatever its name.
 func (p *Picker) SetAside(position int64) {
 	p.aside = p.aside.Insert(block.Range{Start: position, End: position + 1})
