@@ -1,0 +1,95 @@
+grpc_status <- c(ok = 0L, resource_exhausted = 8L, aborted = 10L, unavailable = 14L)
+
+# Makes one unary call, and returns the response or signals a screend_error.
+call_once <- function(server, method, request) {
+  handle <- new_grpc_handle(server, framed(request))
+  scheme <- if (server$tls) "https" else "http"
+  url <- sprintf("%s://%s/screend.v1.ScreenService/%s", scheme, server$authority, method)
+  reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
+  # After an early refusal libcurl reports a broken stream, though the status did arrive.
+  headers <- curl::parse_headers_list(curl::handle_data(handle)$headers)
+  status <- strtoi(c(headers[["grpc-status"]], NA)[1], 10L)
+  if (!is.na(status) && status != grpc_status[["ok"]]) fail_status(status, headers)
+  if (inherits(reply, "error")) fail_transport(server, conditionMessage(reply))
+  if (is.na(status)) fail_transport(server, paste("HTTP", reply$status_code, "is not gRPC"))
+  RProtoBuf::read(descriptor_of(paste0(method, "Response")), unframed(server, reply$content))
+}
+
+new_grpc_handle <- function(server, body) {
+  http2_prior_knowledge <- 5L
+  handle <- curl::new_handle(
+    http_version = http2_prior_knowledge, post = TRUE,
+    postfieldsize_large = length(body), postfields = body, upload_buffersize = 2^20,
+    # libcurl 7.88 fails on a cleartext HTTP/2 connection that it has used before.
+    fresh_connect = TRUE, forbid_reuse = TRUE,
+    followlocation = FALSE, httpproxytunnel = TRUE, connecttimeout = 20,
+    # The end of a pass may be silent for long, so only keepalives detect a lost server.
+    low_speed_time = 0, tcp_keepalive = TRUE
+  )
+  curl::handle_setopt(handle, .list = server$curl_options)
+  headers <- list("content-type" = "application/grpc", te = "trailers")
+  if (!is.null(server$token)) headers$authorization <- paste("Bearer", server$token())
+  curl::handle_setheaders(handle, .list = headers)
+}
+
+# A gRPC frame: 0 for "not compressed", the length, the message.
+framed <- function(message) {
+  bytes <- message$serialize(NULL)
+  # A connection joins raw vectors several times faster than c().
+  frame <- rawConnection(raw(), "wb")
+  on.exit(close(frame))
+  writeBin(as.raw(0), frame)
+  writeBin(length(bytes), frame, size = 4, endian = "big")
+  writeBin(bytes, frame)
+  rawConnectionValue(frame)
+}
+
+unframed <- function(server, frame) {
+  whole <- length(frame) >= 5 && frame[1] == 0 &&
+    identical(readBin(frame[2:5], "integer", endian = "big"), length(frame) - 5L)
+  if (!whole) fail_transport(server, "the reply was cut short")
+  frame[-(1:5)]
+}
+
+fail_status <- function(status, headers) {
+  unstated <- if (status == grpc_status[["unavailable"]]) "UNAVAILABLE" else "UNSPECIFIED"
+  # gRPC itself refuses a message over the limit, so no reason comes with that.
+  if (status == grpc_status[["resource_exhausted"]]) unstated <- "LIMIT_EXCEEDED"
+  message <- c(headers[["grpc-message"]], paste("the call failed with gRPC status", status))[1]
+  fail(c(headers[["screend-reason"]], unstated)[1],
+       escaped(marked_utf8(curl::curl_unescape(message))), status = status)
+}
+
+fail_transport <- function(server, cause) {
+  if (grepl("certificate|private key|wrong version number", cause, ignore.case = TRUE)) {
+    fail("TLS_FAILED", "no secure connection to ", quoted(server$address), ": ", escaped(cause),
+         "; check the `tls` arguments of remote_server()")
+  }
+  fail("UNAVAILABLE", "no answer from screend at ", quoted(server$address), ": ", escaped(cause),
+       "; ", server$advice, status = grpc_status[["unavailable"]])
+}
+
+# A server that does not answer the first call is more likely a wrong address than an outage.
+is_passing <- function(error, method) {
+  if (error$reason == "UNAVAILABLE") return(method != "CreateJob")
+  error$reason == "SERVER_BUSY" || error$status %in% grpc_status[c("aborted", "unavailable")]
+}
+
+# Repeats a call, with growing pauses, while its failure may pass.
+call_server <- function(server, method, ...) {
+  request <- new_message(paste0(method, "Request"), ...)
+  pause <- 0.05
+  deadline <- NULL
+  repeat {
+    reply <- tryCatch(call_once(server, method, request), screend_error = identity)
+    if (!inherits(reply, "screend_error")) return(reply)
+    if (is.null(deadline)) deadline <- seconds() + server$retry_for
+    if (!is_passing(reply, method) || seconds() >= deadline || !server$alive()) stop(reply)
+    # The clock gives the jitter, so that the user's random numbers stay as they were.
+    jitter <- 0.5 + (seconds() * 997) %% 0.5
+    Sys.sleep(max(0, min(pause * jitter, deadline - seconds())))
+    pause <- min(2 * pause, 5)
+  }
+}
+
+seconds <- function() proc.time()[["elapsed"]]

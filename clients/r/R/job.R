@@ -1,0 +1,64 @@
+# Runs a job to its result, and deletes it however the call ends.
+run_job <- function(server, request, features, progress) {
+  job <- NULL
+  on.exit(if (!is.null(job)) delete_job(server, job$id))
+  job <- do.call(call_server, c(list(server, "CreateJob"), request))$job
+  sender <- new_sender(server, features)
+  bar <- new_progress(length(features$positions), progress)
+  on.exit(bar$clear(), add = TRUE, after = FALSE)
+  while (!job$done) {
+    sender(job, bar)
+    job <- call_server(server, "FinishPass",
+                       job_id = job$id, pass = job$pass, columns = length(features$positions))$job
+  }
+  job$result
+}
+
+# One quick try: a job that stays behind expires, and must not hide the result or the real error.
+delete_job <- function(server, id) {
+  server$retry_for <- 0
+  server$curl_options$timeout <- 5
+  tryCatch(call_server(server, "DeleteJob", job_id = id), screend_error = function(error) NULL)
+}
+
+# Returns a function that sends one pass. Blocks shrink for good if the server finds them too large.
+new_sender <- function(server, features, block_bytes = 2^22) {
+  function(job, bar) {
+    sent <- 0
+    while (sent < length(features$positions)) {
+      span <- next_span(features, sent, block_bytes)
+      refusal <- push_block(server, job, features, span)
+      if (is.null(refusal)) {
+        sent <- sent + length(span)
+        bar$update(job$pass, sent)
+      } else {
+        if (length(span) == 1) stop(refusal)
+        block_bytes <<- span_bytes(features, span) / 2
+      }
+    }
+  }
+}
+
+push_block <- function(server, job, features, span) {
+  tryCatch({
+    call_server(server, "Push", job_id = job$id, pass = job$pass, block = new_block(features, span))
+    NULL
+  }, screend_limit_exceeded = identity)
+}
+
+# Draws on standard error, once a job has run for half a second.
+new_progress <- function(columns, enabled, delay = 0.5) {
+  due <- seconds() + delay
+  drawn <- 0
+  update <- function(pass, sent) {
+    if (!enabled || seconds() < due) return()
+    filled <- floor(30 * sent / columns)
+    line <- sprintf("pass %d [%s%s] %3.0f%% of %s", pass, strrep("=", filled),
+                    strrep(" ", 30 - filled), 100 * sent / columns, counted(columns, "column"))
+    message("\r", line, appendLF = FALSE)
+    drawn <<- nchar(line)
+    due <<- seconds() + 0.1
+  }
+  clear <- function() if (drawn > 0) message("\r", strrep(" ", drawn), "\r", appendLF = FALSE)
+  list(update = update, clear = clear)
+}

@@ -1,0 +1,45 @@
+.onLoad <- function(libname, pkgname) {
+  RProtoBuf::readProtoFiles2("screend.proto", protoPath = system.file(package = pkgname))
+}
+
+descriptor_of <- function(type) RProtoBuf::P(paste0("screend.v1.", type))
+
+# Fields that are NULL or empty stay unset.
+new_message <- function(type, ...) {
+  do.call(RProtoBuf::new, c(list(descriptor_of(type)), Filter(length, list(...))))
+}
+
+# An enum's numbers, named as on the command line: METHOD_SCREEN_LASSO is "screen-lasso".
+enum_values <- function(type) {
+  values <- unlist(RProtoBuf::as.list(descriptor_of(type)))
+  prefix <- sub("UNSPECIFIED$", "", names(values)[values == 0])
+  spelled <- substring(names(values), nchar(prefix) + 1)
+  names(values) <- chartr(paste(c(LETTERS, "_"), collapse = ""),
+                          paste(c(letters, "-"), collapse = ""), spelled)
+  values[values != 0]
+}
+
+enum_number <- function(type, value, name) {
+  values <- enum_values(type)
+  values[[check_choice(value, name, names(values))]]
+}
+
+enum_name <- function(type, number) {
+  values <- enum_values(type)
+  names(values)[match(number, values)]
+}
+
+# Doubles hold the API's 64-bit fields exactly, as all are below 2^53.
+optional_number <- function(message, field, absent = NULL) {
+  if (message$has(field)) as.double(message[[field]]) else absent
+}
+
+little_endian <- function(values, size = NA_integer_) {
+  writeBin(values, raw(), size = size, endian = "little")
+}
+
+# Protobuf's strings are UTF-8, but RProtoBuf does not mark them so.
+marked_utf8 <- function(text) {
+  Encoding(text) <- "UTF-8"
+  text
+}

@@ -1,0 +1,85 @@
+coefficient_numbers <- c(
+  "score", "estimate", "std_error", "p_value", "ci_lower", "ci_upper", "v_lower", "v_upper",
+  "naive_p_value", "naive_lower", "naive_upper"
+)
+
+# Absent fields are kept as NULL, or else `$` could match part of another's name.
+new_result <- function(message, features) {
+  structure(class = "screend_result", list(
+    n = message$n,
+    p = as.double(message$p),
+    method = enum_name("Method", message$method),
+    level = message$level,
+    sigma = message$sigma,
+    sigma_source = enum_name("SigmaSource", message$sigma_source),
+    passes = message$passes,
+    exact = message$exact,
+    warnings = marked_utf8(message$warnings),
+    coefficients = coefficient_table(message$coefficients, features),
+    k = optional_number(message, "k"),
+    lambda = optional_number(message, "lambda"),
+    null_value = message$null_value,
+    target = enum_name("Target", message$target),
+    contenders = message$contenders,
+    randomize = optional_number(message, "randomize"),
+    seed = optional_number(message, "seed"),
+    dropped_samples = message$dropped_samples,
+    imputed_cells = as.double(message$imputed_cells),
+    constant_columns = as.double(message$constant_columns)
+  ))
+}
+
+numbers_of <- function(messages, field) {
+  vapply(messages, function(message) as.double(message[[field]]), 0)
+}
+
+# Names come from x rather than from the wire, so that they index x in any encoding.
+label_table <- function(messages, features) {
+  index <- features$positions[numbers_of(messages, "index") + 1]
+  list2DF(list(index = index, name = column_names(features$data, index)))
+}
+
+coefficient_table <- function(messages, features) {
+  table <- label_table(messages, features)
+  for (field in coefficient_numbers) table[[field]] <- numbers_of(messages, field)
+  for (field in c("adjusted_estimate", "randomized_estimate")) {
+    table[[field]] <- vapply(messages, optional_number, 0, field, absent = NA_real_)
+  }
+  table$duplicates <- lapply(messages, function(one) label_table(one$duplicates, features))
+  table$duplicate_count <- numbers_of(messages, "duplicate_count")
+  table
+}
+
+coef.screend_result <- function(object, adjusted = FALSE, ...) {
+  table <- object$coefficients
+  field <- if (check_flag(adjusted, "adjusted")) "adjusted_estimate" else "estimate"
+  stats::setNames(table[[field]], table$name)
+}
+
+confint.screend_result <- function(object, parm, level = object$level, ...) {
+  if (!is_number(level) || abs(level - object$level) > 1e-12) {
+    fail_option("these intervals are at level ", object$level,
+                "; for another, call screen() again with that `level`",
+                if (!is.null(object$seed)) paste0(" and `seed = ", all_digits(object$seed), "`"))
+  }
+  table <- object$coefficients
+  tails <- 100 * c(1 - level, 1 + level) / 2
+  labels <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
+  ends <- matrix(c(table$ci_lower, table$ci_upper), ncol = 2, dimnames = list(table$name, labels))
+  if (missing(parm)) ends else ends[selected_rows(table, parm), , drop = FALSE]
+}
+
+selected_rows <- function(table, parm) {
+  if (holds_text(parm)) return(positions_of(parm, table$name, "parm", "the selection"))
+  if (!is.numeric(parm) || !all(abs(parm) %in% seq_len(nrow(table)))) {
+    fail_option("`parm` must hold names of selected columns, or their ranks up to ", nrow(table))
+  }
+  parm
+}
+
+# Without the list column, so that write.csv() takes it. The generic names `row.names`.
+as.data.frame.screend_result <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  table <- x$coefficients
+  table$duplicates <- vapply(table$duplicates, function(labels) toString(labels$name), "")
+  as.data.frame(table, row.names = row.names)
+}

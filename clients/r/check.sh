@@ -1,0 +1,43 @@
+#!/bin/sh
+# Usage: check.sh lint | test
+# "test" runs R CMD check, which installs the package and tests it against a real server.
+# It takes screend and screenctl from the folder SCREEND_TEST_BIN, or else builds them.
+set -eu
+
+package=$(cd "$(dirname "$0")" && pwd)
+root=$(cd "$package/../.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+trap 'exit 130' INT TERM
+
+lint() {
+	# lintr finds the functions of other files in the installed package.
+	R CMD INSTALL --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
+		{ cat "$scratch/log"; exit 1; }
+	cd "$package"
+	R_LIBS="$scratch${R_LIBS:+:$R_LIBS}" Rscript -e \
+		'found <- lintr::lint_package(); print(found); quit(status = length(found) > 0)'
+}
+
+check() {
+	bin=${SCREEND_TEST_BIN:-$scratch/bin}
+	[ -n "${SCREEND_TEST_BIN:-}" ] || (cd "$root" && go build -o "$bin/" ./cmd/screend ./cmd/screenctl)
+	PATH="$(cd "$bin" && pwd):$PATH"
+	unset SCREEND_BINARY
+	# An empty local repository keeps the check off the network.
+	mkdir -p "$scratch/src/contrib"
+	: >"$scratch/src/contrib/PACKAGES"
+	echo "options(repos = c(CRAN = 'file://$scratch'))" >"$scratch/profile"
+	cd "$scratch"
+	R CMD build "$package"
+	SCREEND_TEST_ROOT=$root R_PROFILE_USER=$scratch/profile _R_CHECK_TESTS_NLINES_=0 \
+		R CMD check --no-manual screend_*.tar.gz
+	grep '^\[ FAIL' screend.Rcheck/tests/testthat.Rout | tail -n 1 | grep 'SKIP 0 '
+	! grep -E '^Status:.*(ERROR|WARNING)' screend.Rcheck/00check.log
+}
+
+case ${1:-} in
+lint) lint ;;
+test) check ;;
+*) echo "usage: $0 lint | test" >&2 && exit 2 ;;
+esac

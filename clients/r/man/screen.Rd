@@ -1,0 +1,78 @@
+\name{screen}
+\alias{screen}
+\title{Select columns, with intervals that account for the selection}
+\description{
+Selects the columns of \code{x} that best explain \code{y}, and gives p-values and confidence
+intervals that stay valid although the same data chose the columns. \code{x} is sent to a
+screend server in blocks, and is never copied whole.
+}
+\usage{
+screen(x, y = NULL, k = 10, method = "screen", ...,
+       response = NULL, covariates = NULL, exclude = NULL, id = NULL,
+       features_in_rows = FALSE,
+       lambda = NULL, sigma = NULL, level = 0.95, null = 0,
+       intercept = TRUE, standardize = TRUE, one_pass = FALSE, contenders = NULL,
+       randomize = NULL, seed = NULL, target = "partial",
+       server = NULL, progress = interactive())
+}
+\arguments{
+\item{x}{A numeric or logical matrix, a data frame or a \code{dgCMatrix}, with a row for each
+  sample. A missing cell takes its column's mean.}
+\item{y}{The response: a vector, a data frame or matrix, or the name of a column of \code{x}.
+  Two categories are coded 0 and 1, and the intervals are then approximate.}
+\item{k}{Columns to screen, or steps of \code{"omp"}. Left out or \code{NULL}, it is 10, or fewer
+  if the data allow no more. Giving it is an error with \code{"lasso"} and \code{"nnls"}.}
+\item{method}{\code{"screen"}, \code{"screen-lasso"}, \code{"screen-nnls"}, \code{"omp"},
+  \code{"lasso"} or \code{"nnls"}.}
+\item{...}{Only for calls meant for \code{graphics::\link[graphics]{screen}}.}
+\item{response}{The name of the response's column in the table \code{y}, or in \code{x} if there
+  is no \code{y}.}
+\item{covariates}{Variables that are always in the model: a vector, a matrix, a data frame, or
+  names of columns of \code{y} or \code{x}. Factors and text are dummy-coded. Samples that lack
+  the response or a covariate are dropped.}
+\item{exclude}{Names or positions of columns of \code{x} to leave out.}
+\item{id}{The name of a column of sample ids, used in place of row names in each table that has it.}
+\item{features_in_rows}{Whether \code{x} has a row for each feature and a column for each sample.}
+\item{lambda}{The penalty in \eqn{|y - Xb|^2 / 2 + \lambda |b|_1}, on unit-norm columns.
+  The default is \eqn{\sigma \sqrt{2 \log p}}{sigma * sqrt(2 log p)}.}
+\item{sigma}{The noise's standard deviation. The default is an estimate; only a given value makes
+  the intervals exact.}
+\item{level}{The intervals' coverage.}
+\item{null}{The slope that p-values test against.}
+\item{intercept}{Whether to fit an intercept.}
+\item{standardize}{Whether to select on columns scaled to unit norm. Results are in the columns'
+  own units either way.}
+\item{one_pass}{Whether to stop after one pass, with intervals that contain the exact ones.}
+\item{contenders}{How many of the best columns a pass keeps whole.}
+\item{randomize}{Selects on the response plus noise of variance \code{randomize * sigma^2},
+  which shortens the intervals. Try 0.25.}
+\item{seed}{The seed of that noise, from 0 to 2^53 - 1. The default is a fresh one, whatever
+  \code{set.seed} was given. Trying seeds until one pleases voids the guarantee.}
+\item{target}{\code{"partial"} for the slope in the regression on all selected columns, or, with
+  the method \code{"screen"}, \code{"marginal"} for each column's own slope.}
+\item{server}{An address or a \code{\link{remote_server}}. The default is a private server, started
+  from \env{SCREEND_BINARY} or the \command{screend} on the \env{PATH}, which ends with R.}
+\item{progress}{Whether to show a progress bar.}
+}
+\details{
+Where both \code{x} and a variable name their samples, they are matched by name, and unmatched
+samples are left out with a warning. Otherwise they are paired by position. An order that could
+be read in two ways is refused.
+
+This function masks \code{graphics::screen}, and passes on calls such as \code{screen(2)}.
+}
+\value{
+A \code{\link{screend_result}}. Its warnings are also signalled, with the class
+\code{screend_warning}. Errors have the class \code{screend_error}, and a \code{reason} such as
+\code{"NO_ANSWER"} that also gives a class, \code{screend_no_answer}.
+}
+\references{
+Lee and Taylor (2014), \emph{Exact Post Model Selection Inference for Marginal Screening}.
+}
+\examples{
+if (nzchar(Sys.which("screend")) || nzchar(Sys.getenv("SCREEND_BINARY"))) {
+  fit <- screen(mtcars, "mpg", k = 3, randomize = 0.25, seed = 1)
+  print(fit)
+  confint(fit)
+}
+}

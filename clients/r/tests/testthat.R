@@ -1,0 +1,4 @@
+library(testthat)
+library(screend)
+
+test_check("screend")
