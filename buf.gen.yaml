@@ -1,5 +1,4 @@
 version: v2
-clean: true
 plugins:
   - local: [go, tool, -modfile=tools/go.mod, protoc-gen-go]
     out: gen

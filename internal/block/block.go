@@ -46,6 +46,9 @@ func ColumnBytes(encoding Encoding, samples int) int {
 	}
 }
 
+// Wider reports whether a column takes more room in encoding a than in b.
+func Wider(a, b Encoding) bool { return ColumnBytes(a, 4) > ColumnBytes(b, 4) }
+
 // AppendColumns appends views of the columns of a valid block.
 func AppendColumns(dst []Column, b *Block, samples int) []Column {
 	if b.Encoding == Sparse {

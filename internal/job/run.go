@@ -1,0 +1,51 @@
+package job
+
+import (
+	"context"
+	"sync/atomic"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/source"
+)
+
+// Run does a whole job in this process. progress may be nil, and is called from any goroutine.
+func Run(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
+	if m.Samples() != len(req.GetY()) {
+		return nil, fault.New(fault.InvalidData, "the matrix has %d samples but the response has %d; "+
+			"check the files, and --features-in-rows", m.Samples(), len(req.GetY()))
+	}
+	if progress == nil {
+		progress = func(int, int64, int64) {}
+	}
+	j, err := New(req)
+	for err == nil && !j.Done() {
+		j, err = j.runPass(ctx, m, progress)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return j.done.Result, nil
+}
+
+func (j *Job) runPass(ctx context.Context, m source.Matrix, progress func(int, int64, int64)) (*Job, error) {
+	scan, total := j.NewScan(), m.Columns()
+	want := source.Want{Columns: block.Ranges(nil).Insert(block.Range{End: total}), Labels: len(j.state.Query.Rankings) > 0}
+	var done atomic.Int64
+	progress(j.Pass(), 0, total)
+	err := m.Read(ctx, want, func(b *block.Block) error {
+		if err := scan.Add(b); err != nil {
+			return err
+		}
+		progress(j.Pass(), done.Add(int64(b.Columns)), total)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if j, err = j.With(scan.Summary()); err != nil {
+		return nil, err
+	}
+	return j.FinishPass(ctx, total)
+}

@@ -1,0 +1,115 @@
+package stream
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/screend/screend/internal/adjust"
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/topk"
+)
+
+const (
+	// zeroScore is the correlation that is only rounding. Making it 0 lets such columns tie.
+	zeroScore = 1e-11
+	// barMargin lets ties and duplicates of the last contender reach the heap, which tells them apart.
+	barMargin = 10 * topk.DuplicateGap
+)
+
+// sharedHeap is a heap that all workers of a scan feed, so that memory does not
+// grow with the cores. Most columns fall short of the bar and never take the lock.
+type sharedHeap struct {
+	bar  atomic.Uint64
+	mu   sync.Mutex
+	heap *topk.Heap
+}
+
+func newSharedHeap(rules topk.Rules, bar float64) *sharedHeap {
+	h := &sharedHeap{heap: topk.NewHeap(rules)}
+	h.bar.Store(math.Float64bits(bar))
+	return h
+}
+
+func (h *sharedHeap) height() float64 { return math.Float64frombits(h.bar.Load()) }
+
+func (h *sharedHeap) offer(c *topk.Contender) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.heap.Offer(c)
+	if bar := h.heap.Bar(); bar > h.height() {
+		h.bar.Store(math.Float64bits(bar))
+	}
+}
+
+// Grade turns a unit-norm column's product with the ranking's vector into its score and height.
+func (r *Ranking) Grade(dot, weight float64) (score, height float64) {
+	if math.Abs(dot) <= zeroScore*r.Size {
+		return 0, 0
+	}
+	if r.OneSided {
+		return dot * weight, dot * weight
+	}
+	return dot * weight, math.Abs(dot * weight)
+}
+
+// ranker is a worker's side of the rankings.
+type ranker struct {
+	heaps []*sharedHeap
+	rests []topk.Rest
+	which []int
+	bids  []bid
+	lent  topk.Contender
+}
+
+// bid is a column that reaches one ranking's bar.
+type bid struct {
+	ranking, nth  int // nth indexes ranker.which
+	score, height float64
+}
+
+func (r *ranker) rank(q *Query, meter *adjust.Meter, p panel) {
+	if len(r.heaps) == 0 {
+		return
+	}
+	r.which, r.bids = r.which[:0], r.bids[:0]
+	for i := range p.columns {
+		if p.Norm[i] == 0 {
+			continue
+		}
+		weight, dots, before := q.Weight(p.Norm[i]), p.Dots[i*q.Lead:(i+1)*q.Lead], len(r.bids)
+		for j, h := range r.heaps {
+			ranking := &q.Rankings[j]
+			score, height := ranking.Grade(sum(ranking.Terms, dots), weight)
+			if height+barMargin*ranking.Size*weight < h.height() {
+				r.rests[j].Add(height, weight)
+			} else {
+				r.bids = append(r.bids, bid{j, len(r.which), score, height})
+			}
+		}
+		if len(r.bids) > before {
+			r.which = append(r.which, i)
+		}
+	}
+	if len(r.bids) > 0 {
+		r.offer(p, meter.Project(r.which, q.prints()))
+	}
+}
+
+func (r *ranker) offer(p panel, prints []float64) {
+	for _, b := range r.bids {
+		i := r.which[b.nth]
+		r.lent = topk.Contender{
+			Label:  topk.Label{Index: p.block.FirstIndex + int64(p.at+i), Name: block.Name(p.block, p.at+i)},
+			Column: p.columns[i],
+			Print:  fingerprint(prints, b.nth, p.Norm[i]),
+			Score:  b.score,
+			Height: b.height,
+		}
+		if len(p.block.Variants) > 0 {
+			r.lent.Variant = p.block.Variants[p.at+i]
+		}
+		r.heaps[b.ranking].offer(&r.lent)
+	}
+	r.lent = topk.Contender{}
+}

@@ -1,0 +1,109 @@
+package stream
+
+import (
+	"github.com/zeebo/xxh3"
+
+	"github.com/screend/screend/internal/adjust"
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/noise"
+	"github.com/screend/screend/internal/topk"
+)
+
+// batchColumns bounds the views that a worker makes of a block of very short columns.
+const batchColumns = 1 << 12
+
+// worker is one core's share of a scan.
+type worker struct {
+	query   *Query
+	meter   *adjust.Meter
+	census  Census
+	ranks   ranker
+	bands   enforcer
+	columns []block.Column
+}
+
+// panel is the columns that a worker's meter has loaded.
+type panel struct {
+	*adjust.Panel
+	columns []block.Column
+	block   *block.Block // nil for columns held in memory, which are never ranked
+	at      int          // the first column's place in the block
+}
+
+func newWorker(q *Query, heaps []*sharedHeap) *worker {
+	return &worker{
+		query: q,
+		meter: q.meters.Get().(*adjust.Meter),
+		ranks: ranker{heaps: heaps, rests: make([]topk.Rest, len(heaps))},
+		bands: newEnforcer(q),
+	}
+}
+
+func (w *worker) scanBlock(b *block.Block) error {
+	samples, end := w.query.Samples(), block.Span(b).End
+	for rest := b; ; {
+		cut := min(rest.FirstIndex+batchColumns, end)
+		batch := block.Slice(rest, samples, block.Range{Start: rest.FirstIndex, End: cut})
+		w.columns = block.AppendColumns(w.columns[:0], batch, samples)
+		err := w.scan(batch, w.columns)
+		clear(w.columns)
+		if err != nil || cut == end {
+			return err
+		}
+		rest = block.Slice(rest, samples, block.Range{Start: cut, End: end})
+	}
+}
+
+func (w *worker) scan(b *block.Block, columns []block.Column) error {
+	lead, _ := w.query.probes()
+	return eachPanel(w.meter, columns, func(at int, columns []block.Column) error {
+		loaded, err := w.meter.Load(columns, lead)
+		if err != nil {
+			return explain(err, b, at)
+		}
+		p := panel{loaded, columns, b, at}
+		w.count(p)
+		w.ranks.rank(w.query, w.meter, p)
+		w.bands.enforce(w.query, w.meter, p)
+		return nil
+	})
+}
+
+func (w *worker) count(p panel) {
+	for i := range p.columns {
+		w.census.Imputed += int64(p.Missing[i])
+		if p.Norm[i] == 0 {
+			w.census.Constant++
+		}
+	}
+	if !w.query.Digest {
+		return
+	}
+	for i := range p.columns {
+		w.census.Digest += digest(p.block.FirstIndex+int64(p.at+i), &p.columns[i])
+	}
+}
+
+// digest is stored with unfinished jobs, so it must never change.
+func digest(index int64, c *block.Column) uint64 {
+	hash := noise.Mix(uint64(index)) ^ xxh3.Hash(c.Data)
+	if len(c.Rows) > 0 {
+		hash = noise.Mix(hash) ^ xxh3.Hash(c.Rows)
+	}
+	return noise.Mix(hash)
+}
+
+// fingerprint is that of the n-th column projected on the space's print vectors.
+func fingerprint(dots []float64, n int, norm float64) topk.Fingerprint {
+	f := topk.Fingerprint{Norm: norm}
+	copy(f.Dots[:], dots[n*len(f.Dots):])
+	return f
+}
+
+func sum(terms []Term, dots []float64) float64 {
+	total := 0.0
+	for _, t := range terms {
+		total += t.Factor * dots[t.Vector]
+	}
+	return total
+}
