@@ -23,6 +23,8 @@ type Client struct {
 	// reached says that the server has answered, so that silence is now an outage and not a wrong address.
 	reached atomic.Bool
 	outages atomic.Int64
+	// crowded says that the server has been busy. It may have room for only one call.
+	crowded atomic.Bool
 }
 
 // Dial checks the configuration. The first call connects, and fails at once if nothing is listening.

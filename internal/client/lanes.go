@@ -42,8 +42,12 @@ type lane struct {
 }
 
 func (c *Client) newLanes(ctx context.Context, batch Batch) *lanes {
-	l := &lanes{ctx: ctx, client: c, batch: batch, free: make(chan *lane, laneCount)}
-	for range laneCount {
+	count := laneCount
+	if c.crowded.Load() {
+		count = 1
+	}
+	l := &lanes{ctx: ctx, client: c, batch: batch, free: make(chan *lane, count)}
+	for range count {
 		l.free <- new(lane)
 	}
 	return l
@@ -82,8 +86,7 @@ func (l *lanes) sendOn(lane *lane, b *block.Block) error {
 			return err
 		}
 	}
-	for part := range split(b, samples) {
-		part.FirstIndex += l.batch.FirstIndex
+	for part := range split(b, samples, l.batch.FirstIndex) {
 		if err := lane.write(&pb.PushRequest{Block: part}); err != nil {
 			return err
 		}
@@ -124,7 +127,7 @@ func (l *lanes) end(lane *lane) error {
 
 // finish ends the open calls, once every send has returned.
 func (l *lanes) finish() (received int64, err error) {
-	for range laneCount {
+	for range cap(l.free) {
 		if lane := <-l.free; lane.call != nil {
 			err = cmp.Or(err, l.end(lane))
 		}

@@ -63,6 +63,9 @@ func (c *Client) explain(s *status.Status) (retry bool, err *fault.Error) {
 	switch {
 	case err.Reason != pb.Reason_REASON_UNSPECIFIED:
 		c.reached.Store(true)
+		if err.Reason == fault.ServerBusy {
+			c.crowded.Store(true)
+		}
 		return err.Reason == fault.ServerBusy || err.Reason == fault.Overlap || err.Reason == fault.StorageFailed, err
 	case s.Code() != codes.Unavailable && s.Code() != codes.Canceled:
 		err.Message = "the server at " + c.config.Address + " failed: " + err.Message

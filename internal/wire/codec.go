@@ -32,7 +32,7 @@ func (Codec) Marshal(v any) (mem.BufferSlice, error) {
 	return mem.BufferSlice{mem.NewBuffer(buffer, Buffers)}, nil
 }
 
-// Unmarshal keeps no reference to data. Requests that carry blocks go through Receive instead.
+// Unmarshal keeps no reference to data. The server reads requests with a Reader instead.
 func (Codec) Unmarshal(data mem.BufferSlice, v any) error {
 	message, ok := v.(proto.Message)
 	if !ok {
