@@ -1,9 +1,12 @@
 // Package adjust measures columns as the model sees them: dropped samples left
-// out, missing cells filled, the intercept and covariates projected out.
+// out, missing cells filled with the mean, the intercept and covariates (Z)
+// projected out, and the rest scaled to unit norm. It never writes an adjusted
+// block: for a vector w orthogonal to Z, x'w needs only the adjusted norm.
+//
+// Every vector has one entry for each sample, and is 0 on the dropped ones.
 package adjust
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,51 +14,75 @@ import (
 	"github.com/screend/screend/internal/kernel"
 )
 
+const (
+	constantBelow  = 1e-11 // adjusted norm over raw norm
+	redundantBelow = 1e-8  // a covariate's adjusted norm over its centred norm
+)
+
+// Design is the samples kept and the span of Z. It is read-only, and keeps the
+// slices that it is given.
 type Design struct {
 	keep      []bool
-	kept      int
 	intercept bool
 	basis     [][]float64
+
+	kept      int
+	keepCodes []byte // both bits set for each kept genotype
 }
 
+// NewDesign also returns the covariates that it left out, because the intercept
+// and the earlier ones span them. Their values on dropped samples are ignored.
 func NewDesign(keep []bool, intercept bool, covariates [][]float64) (*Design, []int) {
 	d := DesignOf(keep, intercept, nil)
 	var redundant []int
-	for j, c := range covariates {
-		v := slices.Clone(c)
-		DesignOf(keep, false, nil).Residual(v)
+	for j, covariate := range covariates {
+		v := slices.Clone(covariate)
+		d.shift(v, 0)
+		scale(v, scaleFor(largest(v)))
 		raw := length(v)
-		DesignOf(keep, intercept, nil).Residual(v)
+		d.centre(v)
 		centred := length(v)
 		d.Residual(v)
 		norm := length(v)
-		if norm <= 1e-8*centred || centred <= 1e-11*raw {
+		if centred <= constantBelow*raw || norm <= redundantBelow*centred {
 			redundant = append(redundant, j)
 			continue
 		}
-		for i := range v {
-			v[i] /= norm
-		}
+		scale(v, 1/norm)
 		d.basis = append(d.basis, v)
 	}
 	return d, redundant
 }
 
+// DesignOf rebuilds a design from its Keep, Intercept and Basis.
 func DesignOf(keep []bool, intercept bool, basis [][]float64) *Design {
 	d := &Design{keep: keep, intercept: intercept, basis: basis}
-	for _, k := range keep {
-		if k {
+	d.keepCodes = make([]byte, block.ColumnBytes(block.Genotype, len(keep)))
+	for i, kept := range keep {
+		if kept {
 			d.kept++
+			d.keepCodes[i/4] |= 3 << (i % 4 * 2)
 		}
 	}
 	return d
 }
 
-func (d *Design) Samples() int       { return len(d.keep) }
-func (d *Design) Kept() int          { return d.kept }
-func (d *Design) Keep() []bool       { return d.keep }
-func (d *Design) Intercept() bool    { return d.intercept }
+// Samples counts the samples, dropped ones too.
+func (d *Design) Samples() int { return len(d.keep) }
+
+// Kept counts the samples that are kept.
+func (d *Design) Kept() int { return d.kept }
+
+// Keep says which samples are kept.
+func (d *Design) Keep() []bool { return d.keep }
+
+// Intercept says whether Z holds one.
+func (d *Design) Intercept() bool { return d.intercept }
+
+// Basis is orthonormal, and spans Z together with the intercept, if there is one.
 func (d *Design) Basis() [][]float64 { return d.basis }
+
+// Rank is that of Z, the intercept included.
 func (d *Design) Rank() int {
 	if d.intercept {
 		return len(d.basis) + 1
@@ -63,145 +90,74 @@ func (d *Design) Rank() int {
 	return len(d.basis)
 }
 
-func length(v []float64) float64 {
-	var out [1]float64
-	kernel.Dots(out[:], [][]float64{v}, [][]float64{v})
-	return math.Sqrt(out[0])
-}
+func (d *Design) dropsSamples() bool { return d.kept < len(d.keep) }
 
+// Residual zeroes the dropped samples of v and projects Z out of it.
 func (d *Design) Residual(v []float64) {
-	w := make([]float64, len(d.basis))
+	d.shift(v, 0)
+	vectors, weights := [][]float64{v}, make([]float64, len(d.basis))
+	// The second round removes what the first left by rounding.
 	for range 2 {
-		sum := 0.0
-		for i, k := range d.keep {
-			if !k {
-				v[i] = 0
-			}
-			sum += v[i]
-		}
-		for i, k := range d.keep {
-			if k && d.intercept {
-				v[i] -= sum / float64(d.kept)
-			}
-		}
-		kernel.Dots(w, [][]float64{v}, d.basis)
-		for j := range w {
-			w[j] = -w[j]
-		}
-		kernel.Combine([][]float64{v}, d.basis, w)
+		d.centre(v)
+		kernel.Dots(weights, vectors, d.basis)
+		scale(weights, -1)
+		kernel.Combine(vectors, d.basis, weights)
 	}
 }
 
-func (d *Design) Unit(dst []float64, c block.Column) float64 {
-	norm, _, _ := d.unit(dst, c)
-	return norm
-}
-
-func (d *Design) unit(dst []float64, c block.Column) (float64, int, *ValueError) {
-	clear(dst)
-	for i := range dst {
-		switch c.Encoding {
-		case block.Float64:
-			dst[i] = block.View[float64](c.Data)[i]
-		case block.Float32:
-			dst[i] = float64(block.View[float32](c.Data)[i])
-		case block.Int8:
-			if dst[i] = float64(int8(c.Data[i])); dst[i] == -128 {
-				dst[i] = math.NaN()
-			}
-		case block.Genotype:
-			dst[i] = [4]float64{2, math.NaN(), 1, 0}[c.Data[i/4]>>(i%4*2)&3]
-		}
-	}
-	for i, row := range block.View[uint32](c.Rows) {
-		dst[row] = block.View[float64](c.Data)[i]
-	}
-	sum, missing, most := 0.0, 0, 0.0
-	for i, v := range dst {
-		switch {
-		case !d.keep[i]:
-			dst[i] = 0
-		case math.IsNaN(v):
-			missing++
-		case math.Abs(v) > 1e150:
-			return 0, 0, &ValueError{Sample: i, Value: v}
-		default:
-			sum += v
-			most = max(most, math.Abs(v))
-		}
-	}
-	if most > 0 && most < 1e-150 {
-		return 0, 0, &ValueError{Sample: -1, Value: most}
-	}
-	for i, v := range dst {
-		if math.IsNaN(v) {
-			dst[i] = sum / float64(max(1, d.kept-missing))
-		}
-	}
-	raw := length(dst)
-	d.Residual(dst)
-	norm := length(dst)
-	if norm <= 1e-11*raw {
+// Unit sets dst to the adjusted column at unit norm, and returns the adjusted
+// norm. Both are 0 for a column that Load would call constant, or refuse.
+func (d *Design) Unit(dst []float64, c block.Column) (norm float64) {
+	m := d.NewMeter()
+	panel, err := m.Load([]block.Column{c}, d.NewProbe(nil))
+	dst = dst[:d.Samples()]
+	if err != nil || panel.Norm[0] == 0 {
 		clear(dst)
-		return 0, missing, nil
+		return 0
 	}
-	for i := range dst {
-		dst[i] /= norm
+	loaded := &m.columns[0]
+	d.widen(dst, loaded, 0)
+	d.Residual(dst)
+	if loaded.scale != 1 {
+		scale(dst, loaded.scale)
 	}
-	return norm, missing, nil
+	norm = length(dst)
+	scale(dst, 1/norm)
+	return norm / loaded.scale
 }
 
-type ValueError struct {
-	Column, Sample int
-	Value          float64
+// shift subtracts from the kept samples of v and zeroes the others.
+func (d *Design) shift(v []float64, by float64) {
+	kernel.Widen(v, kernel.Float64, block.Bytes(v), d.keep, by, math.NaN())
 }
 
-func (e *ValueError) Error() string { return fmt.Sprintf("value %g out of range", e.Value) }
-
-type Probe struct{ vectors [][]float64 }
-
-func (d *Design) NewProbe(vectors [][]float64) *Probe { return &Probe{vectors} }
-
-type Panel struct {
-	Norm    []float64
-	Missing []int
-	Dots    []float64
-}
-
-type Meter struct {
-	d     *Design
-	units [][]float64
-}
-
-func (d *Design) NewMeter() *Meter { return &Meter{d: d} }
-
-func MeterBytes(samples, rank, vectors int) int64 { return 8 * 8 * int64(samples+rank+2*vectors) }
-
-func (d *Design) MeterBytes(vectors int) int64 { return MeterBytes(d.Samples(), d.Rank(), vectors) }
-
-func (m *Meter) Width(block.Encoding) int { return 8 }
-
-func (m *Meter) Load(columns []block.Column, lead *Probe) (*Panel, error) {
-	p := &Panel{Dots: make([]float64, len(columns)*len(lead.vectors))}
-	for i, c := range columns {
-		if i == len(m.units) {
-			m.units = append(m.units, make([]float64, m.d.Samples()))
-		}
-		norm, missing, err := m.d.unit(m.units[i], c)
-		if err != nil {
-			err.Column = i
-			return nil, err
-		}
-		p.Norm, p.Missing = append(p.Norm, norm), append(p.Missing, missing)
+// centre projects the intercept out of a v that is 0 on dropped samples.
+func (d *Design) centre(v []float64) {
+	if d.intercept && d.kept > 0 {
+		d.shift(v, scanAll(kernel.Float64, block.Bytes(v), nil, nil, 0).Sum/float64(d.kept))
 	}
-	kernel.Dots(p.Dots, m.units[:len(columns)], lead.vectors)
-	return p, nil
 }
 
-func (m *Meter) Project(which []int, p *Probe) []float64 {
-	out := make([]float64, len(which)*len(p.vectors))
-	for i, c := range which {
-		kernel.Dots(out[i*len(p.vectors):], m.units[c:c+1], p.vectors)
+func length(v []float64) float64 {
+	return math.Sqrt(scanAll(kernel.Float64, block.Bytes(v), nil, nil, 0).Squares)
+}
+
+func scale(v []float64, by float64) {
+	for i := range v {
+		v[i] *= by
 	}
-	return out
+}
+
+func largest(v []float64) (size float64) {
+	for _, x := range v {
+		size = max(size, math.Abs(x))
+	}
+	return size
+}
+
+// scaleFor is a power of two that brings size near 1, so that its square
+// neither overflows nor underflows.
+func scaleFor(size float64) float64 {
+	_, exponent := math.Frexp(size)
+	return math.Ldexp(1, min(-exponent, 1023))
 }
