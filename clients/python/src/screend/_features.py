@@ -1,0 +1,122 @@
+"""The columns of a matrix that are candidates for selection, as blocks ready to send."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from screend._errors import InputError, option_error, unknown_column
+from screend._matrix import Array, Matrix, is_a
+from screend._samples import SampleOrder
+from screend._sparse import Sparse
+from screend._tables import ArrowTable, PandasTable, PolarsTable
+from screend._wire import DTYPES, Block, Encoding, serialize
+
+_FORMS = (
+    "give an array, a pandas, Polars or Arrow table, a sparse matrix, a Dask array, "
+    "or a function that returns blocks of columns"
+)
+
+
+def as_table(X: Any) -> Matrix | None:
+    if is_a(X, "pandas", "DataFrame"):
+        return PandasTable(X)
+    if is_a(X, "polars", "DataFrame"):
+        return PolarsTable(X)
+    if is_a(X, "pyarrow", "Table", "RecordBatch"):
+        return ArrowTable(X)
+    return None
+
+
+def as_matrix(X: Any) -> Matrix:
+    """Wraps X without copying it. A vector is one column."""
+    if is_a(X, "pandas", "Series") or is_a(X, "polars", "Series"):
+        X = X.to_frame()
+    if table := as_table(X):
+        return table
+    if is_a(X, "scipy.sparse", "spmatrix", "sparray"):
+        return Sparse(X)
+    if is_a(X, "dask.array", "Array") and (X.ndim != 2 or np.isnan(X.shape).any()):
+        raise InputError(f"X has the shape {X.shape}; give a matrix, after X.compute_chunk_sizes() if a size is nan")
+    if isinstance(X, list | tuple):
+        if any(np.ndim(row) > 1 for row in X[:1]):
+            raise InputError("X is a list of blocks; give a function that returns it, as in lambda: blocks")
+        X = np.array(X, dtype=object)
+    elif not all(hasattr(X, attribute) for attribute in ("dtype", "shape", "__getitem__")):
+        if not hasattr(X, "__array__") or hasattr(X, "columns"):
+            raise InputError(f"X is a {type(X).__name__}; {_FORMS}")
+        X = np.asarray(X)
+    return Array(np.asanyarray(X)[:, None] if len(X.shape) == 1 else X)
+
+
+def name_list(names: Any) -> list[str]:
+    """One name or several, as text."""
+    if names is None:
+        return []
+    return [str(name) for name in names] if isinstance(names, Iterable) and not isinstance(names, str) else [str(names)]
+
+
+def rename(matrix: Matrix, names: Sequence[str] | None) -> None:
+    if names is not None:
+        if len(names) != matrix.columns:
+            raise option_error(f"names has {len(names):,} entries for {matrix.columns:,} columns; give one for each")
+        matrix.names = names
+
+
+def names_of(matrix: Matrix, first_position: int = 0) -> Sequence[str]:
+    """The columns' names. Unnamed ones get theirs here, so that leaving one out does not rename the rest."""
+    if matrix.names is None:
+        matrix.names = [f"x{first_position + position}" for position in range(matrix.columns)]
+    return matrix.names
+
+
+def require_columns(wanted: Iterable[str], names: Collection[str]) -> None:
+    if absent := set(wanted).difference(names):
+        raise unknown_column(min(absent), names)
+
+
+class Features:
+    """A matrix without the excluded columns. Those that remain are indexed from first_index without gaps."""
+
+    def __init__(self, matrix: Matrix, first_index: int = 0, exclude: Collection[str] = ()) -> None:
+        self.matrix = matrix
+        left_out = [position for position, name in enumerate(names_of(matrix)) if name in exclude] if exclude else []
+        starts, stops = [0] + [position + 1 for position in left_out], [*left_out, matrix.columns]
+        self._runs = [range(start, stop) for start, stop in zip(starts, stops, strict=True) if start < stop]
+        self.span = range(first_index, first_index + matrix.columns - len(left_out))
+        self.encoding: Encoding = matrix.encoding(self._runs)
+        self._rows: Any = None
+        self._sample_key = ""
+
+    @property
+    def column_bytes(self) -> int:
+        """Of a dense column; sparse ones are taken to be a tenth full."""
+        return max(self.matrix.samples * (DTYPES[self.encoding].itemsize if self.encoding in DTYPES else 1), 1)
+
+    def align(self, samples: int, order: SampleOrder) -> None:
+        """Arranges for the samples to be sent in the job's order."""
+        self._rows = order.rows_of(self.matrix.index)
+        self._sample_key = "" if self.matrix.index is None else order.key
+        if self.matrix.samples != samples:
+            raise InputError(
+                f"the block at column {self.span.start} has {self.matrix.samples:,} rows but y has {samples:,} "
+                "values; each block must hold all samples of some columns"
+            )
+
+    def blocks(self, wanted: range) -> Iterator[Block]:
+        """The features whose indices are wanted."""
+        run_index = self.span.start
+        for run in self._runs:
+            skipped = max(wanted.start - run_index, 0)
+            yield from self._read(run[skipped : max(wanted.stop - run_index, 0)], run_index + skipped)
+            run_index += len(run)
+
+    def _read(self, run: range, index: int) -> Iterator[Block]:
+        position = run.start
+        for values in self.matrix.read(run, self.encoding):
+            if self._rows is not None:
+                values = values._replace(data=values.data.take(self._rows, axis=1))
+            names = (self.matrix.names or ())[position : position + values.columns]
+            message = serialize(values, self.encoding, self.matrix.samples, index, names)
+            yield Block(range(index, index + values.columns), message, self._sample_key)
+            position, index = position + values.columns, index + values.columns

@@ -1,0 +1,24 @@
+"""A progress bar for each pass."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_bar(show: bool | None, pass_: int, columns: int | None) -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with the columns done. By default only a person who is kept waiting sees the bar."""
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not (watched if show is None else show):
+        yield lambda done: None
+        return
+
+    from tqdm import tqdm
+
+    delay = 0 if show else 0.5
+    with tqdm(desc=f"Pass {pass_}", total=columns, unit=" columns", unit_scale=True, leave=False, delay=delay) as bar:
+
+        def advance(done: int) -> None:
+            bar.update(done - bar.n)
+
+        yield advance

@@ -1,0 +1,96 @@
+"""The one call that most users need."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Unpack
+
+from screend._access import AccessKeywords
+from screend._coding import job_request
+from screend._errors import InputError, option_error
+from screend._inputs import Input
+from screend._job import Job
+from screend._options import Method, Options, Target, options_message
+from screend._result import Result
+from screend._variables import gather
+
+
+def screen(
+    X: Any,
+    y: Any,
+    k: int | None = None,
+    method: Method = "screen",
+    sigma: float | None = None,
+    level: float = 0.95,
+    *,
+    lambda_: float | None = None,
+    null: float = 0.0,
+    covariates: Any = None,
+    exclude: Any = None,
+    names: Iterable[Any] | None = None,
+    intercept: bool = True,
+    standardize: bool = True,
+    one_pass: bool = False,
+    contenders: int | None = None,
+    randomize: float | None = None,
+    seed: int | None = None,
+    target: Target = "partial",
+    progress: bool | None = None,
+    **access: Unpack[AccessKeywords],
+) -> Result:
+    """Selects columns of X, and gives their slopes p-values and intervals that allow for the selection.
+
+    Args:
+        X: Samples in rows and features in columns: a NumPy array or memmap, a pandas, Polars or Arrow
+            table, a SciPy sparse matrix, a Dask array, a function that returns blocks of columns (it is
+            called once a pass), or an iterator of such blocks (which implies one_pass).
+        y: The response, or the name of its column in X. Samples that lack it are dropped.
+        k: Columns to screen, or steps of OMP. Default 10, or fewer if the data allow no more.
+            Plain "lasso" and "nnls" take none.
+        method: "screen", "screen-lasso", "screen-nnls", "omp", "lasso" or "nnls".
+        sigma: The noise's standard deviation. Default: estimated, which makes coverage approximate.
+        level: The intervals' coverage.
+        lambda_: The penalty in |y - Xb|^2 / 2 + lambda |b|_1 on unit-norm columns. Default sigma sqrt(2 log p).
+        null: The slope that p-values test against.
+        covariates: Always in the model and never selected: names of columns of X, a vector, a matrix,
+            a table, or a dict of vectors. Text and categorical ones are dummy-coded.
+        exclude: Names of columns of X that are not features.
+        names: A name for each column of X. Default: a table's own, or else x0, x1, ...
+        intercept: Whether to fit an intercept.
+        standardize: Whether to select on columns scaled to unit norm. Results are in raw units either way.
+        one_pass: Read X once, for intervals that contain the exact ones.
+        contenders: How many of the best columns a pass keeps whole. Default max(4096, 4k), memory allowing.
+        randomize: Select on y plus noise of variance randomize * sigma^2, for much shorter intervals. Try 0.25.
+        seed: The seed of that noise. Default: a fresh one, given in the result.
+        target: "partial" for slopes in the model of all selected columns, "marginal" for each column's own.
+        progress: Whether to show a progress bar. Default: in terminals and notebooks, on slow passes.
+        server: "HOST:PORT" or "unix:PATH". Default: a private server, started on first use.
+        token, token_file: A bearer token, or a file that holds one.
+        tls, tls_ca: Use TLS, trusting the public authorities or those in a PEM file.
+        tls_cert, tls_key: A client certificate and its key, as PEM files.
+        insecure: Allow a token to leave the machine without TLS.
+        retry_for: Seconds to keep trying a server that is busy or has gone away. Default 120.
+
+    Raises:
+        InputError: The data or the options cannot be used.
+        ScreendError: The server failed, refused, or could not be reached.
+    """
+    one_shot = isinstance(X, Iterator)
+    options = Options(k=k, method=method, sigma=sigma, level=level, lambda_=lambda_, null=null, target=target)
+    options |= Options(intercept=intercept, standardize=standardize, one_pass=one_pass or one_shot)
+    options |= Options(contenders=contenders, randomize=randomize, seed=seed)
+    message = options_message(options)
+
+    notes: list[str] = []
+    given = Input(X, names, exclude)
+    variables = gather(y, covariates, given.matrix, notes)
+    source = given.source(taken=[variable.name for variable in variables if variable.from_x])
+    request = job_request(variables, message, notes)
+    request.widest_encoding = source.widest_encoding
+    try:
+        job = Job._start(request, variables[0].index, access)
+    except InputError as error:
+        if one_shot and "--one-pass" in str(error):
+            cause = "X is an iterator, which allows only one pass; a function that returns the blocks allows more"
+            raise option_error(f"{error} ({cause})") from None
+        raise
+    with job:
+        return job._run(source, progress)

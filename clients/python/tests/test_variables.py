@@ -1,0 +1,111 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import screend
+from support import assert_same
+
+
+@pytest.fixture
+def patients(diabetes):
+    return diabetes.set_axis([f"p{row}" for row in range(len(diabetes))])
+
+
+def split(table):
+    return table.drop(columns=["age", "sex", "progression"]), table["progression"], table[["age", "sex"]]
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda Z: Z,
+        lambda Z: Z.to_numpy(),
+        lambda Z: Z.to_numpy().tolist(),
+        lambda Z: [Z["age"], Z["sex"].to_numpy()],
+        lambda Z: {"age": Z["age"].astype("Int64"), "sex": Z["sex"].astype("category")},
+        lambda Z: {"age": pa.array(Z["age"]), "sex": pl.Series(Z["sex"].to_numpy() == 2)},
+        pl.from_pandas,
+    ],
+)
+def test_covariates_as_values(diabetes, wrap):
+    X, y, Z = split(diabetes)
+    want = screend.screen(diabetes, "progression", k=3, covariates=["age", "sex"])
+    assert_same(screend.screen(X, y, k=3, covariates=wrap(Z)), want)
+
+
+@pytest.mark.parametrize("wrap", [pd.DataFrame, pd.DataFrame.convert_dtypes, pl.from_pandas, pa.table])
+@pytest.mark.parametrize("intercept", [True, False])
+def test_text_is_coded_as_by_the_cli(diabetes, cli, wrap, intercept):
+    table = diabetes.assign(
+        progression=np.where(diabetes["progression"] > 140, "worse", "better"),
+        site=np.resize(np.array(["york", "leeds", "hull", None, "york"]), 442),
+        sex=diabetes["sex"].map({1: "f", 2: "m"}),
+    )
+    table.loc[0, "progression"] = None
+    result = screend.screen(wrap(table), "progression", k=3, covariates=["site", "sex"], intercept=intercept)
+    want = cli(table, "progression", "-k", "3", "--covariates", "site,sex", *["--no-intercept"][intercept:])
+    assert_same(result, want)
+    assert [warning.replace("'", '"') for warning in result.warnings[:3]] == want["warnings"][:3]
+    assert result.dropped_samples == 89
+
+
+def test_missing_responses(diabetes):
+    X, y, _ = split(diabetes)
+    want = screend.screen(X, y.where(y > 50), k=2)
+    assert want.dropped_samples == (y <= 50).sum() > 0
+    nullable = y.astype("Int64").where(y > 50)
+    for each in (nullable, np.ma.masked_less_equal(y.to_numpy(), 50), pa.array(nullable), nullable.tolist()):
+        assert_same(screend.screen(X, each, k=2), want)
+
+
+@pytest.mark.parametrize("wrap", [pd.DataFrame, pa.table])
+def test_indexes_are_aligned(patients, wrap):
+    X, y, Z = split(patients)
+    shuffled = y.iloc[2:].sample(frac=1, random_state=1)
+    result = screend.screen(wrap(X), shuffled, k=3, covariates=Z.iloc[::-1])
+    assert_same(result, screend.screen(X, y.where(np.arange(442) >= 2), k=3, covariates=Z))
+    assert "Matched 440 samples of X and y by index, not by position. 2 are only in X." in result.warnings
+
+
+def test_blocks_are_aligned(patients):
+    X, y, _ = split(patients)
+    blocks = [X.iloc[:, :3], X.iloc[::-1, 3:]]
+    want = screend.screen(X, y, k=4)
+    assert_same(screend.screen(lambda: blocks, y.sample(frac=1, random_state=1), k=4), want)
+    assert_same(screend.screen(lambda: blocks, y.to_numpy(), k=4), want)
+
+
+def test_equal_indexes_may_repeat(diabetes):
+    X, y, _ = split(diabetes.set_axis(np.arange(442) // 2))
+    assert screend.screen(X, y, k=2).n == 442
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda X, y, Z: (X, y.rename(str), None), "no label in common"),
+        (lambda X, y, Z: (X, y.rename(lambda row: row // 2), None), "repeats 0"),
+        (lambda X, y, Z: (X[::2].reset_index(drop=True), y[::2], None), "reset_index"),
+        (lambda X, y, Z: (X.to_numpy(), y, Z[::-1]), "no telling"),
+        (lambda X, y, Z: (X, y[::-1], Z.to_numpy()), "no telling"),
+        (lambda X, y, Z: (lambda: [X[1:]], y, None), "same samples"),
+        (lambda X, y, Z: (X, y.to_numpy()[1:], None), "441 values but X has 442"),
+        (lambda X, y, Z: (X, Z, None), "y has 2 columns"),
+        (lambda X, y, Z: (X, y * np.nan, None), "no sample is left"),
+        (lambda X, y, Z: (X, y * 0, None), "constant|same"),
+        (lambda X, y, Z: (X, "bmj", None), "did you mean 'bmi'"),
+        (lambda X, y, Z: (X, "bmi", ["bmi"]), "both the response and a covariate"),
+        (lambda X, y, Z: (X.rename(columns={"bp": "bmi"}), "bmi", None), "2 columns named"),
+        (lambda X, y, Z: (lambda: [X], "bmi", None), "give its values"),
+        (lambda X, y, Z: (X, np.resize(["a", "b", "c"], 442), None), "exactly two values"),
+        (lambda X, y, Z: (X, y, Z["age"].astype(str).replace("59", "5g")), "'5g' among numbers"),
+        (lambda X, y, Z: (X, y, np.char.add("id", np.arange(442).astype(str))), "442 different values"),
+        (lambda X, y, Z: (X, y, pd.Series(pd.date_range("2020", periods=442))), "neither a number nor text"),
+    ],
+)
+def test_refusals(diabetes, spoil, message):
+    X, y, covariates = spoil(*split(diabetes))
+    with pytest.raises(screend.InputError, match=message):
+        screend.screen(X, y, covariates=covariates)
