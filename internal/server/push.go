@@ -1,0 +1,93 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"io"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/stream"
+)
+
+// Push scans a call's blocks apart from the job, and merges them into it at the end.
+func (s *Server) Push(rpc pb.ScreenService_PushServer) error {
+	ctx := rpc.Context()
+	first, err := rpc.Recv()
+	if err != nil {
+		return err
+	}
+	d, err := s.beginDelivery(ctx, first.JobId, first.Pass)
+	if err != nil {
+		return err
+	}
+	defer d.end()
+	j, err := d.entry.inPass(d.pass)
+	if err != nil {
+		return err
+	}
+	sampleKey := j.SampleKey()
+	summary, err := s.scanBlocks(ctx, j.NewScan(), func() (b *block.Block, err error) {
+		req := first
+		if first = nil; req == nil {
+			if req, err = rpc.Recv(); err != nil {
+				return nil, err
+			}
+		}
+		if req.SampleKey != "" && sampleKey != "" && req.SampleKey != sampleKey {
+			return nil, fault.New(fault.InvalidData, "these columns have other samples than the job, or the same ones in another order; "+
+				"give every producer the samples of the response, in its order")
+		}
+		return req.Block, d.checkSame(req.JobId, req.Pass)
+	})
+	if err != nil {
+		return err
+	}
+	added, received, err := d.commit(ctx, summary)
+	if err != nil {
+		return err
+	}
+	return rpc.SendAndClose(&pb.PushResponse{ColumnsAdded: added, ColumnsReceived: received})
+}
+
+// scanBlocks spreads blocks over the cores until next gives io.EOF. Each block
+// must belong to the call's latest request, and may be nil.
+func (s *Server) scanBlocks(ctx context.Context, scan *stream.Scan, next func() (*block.Block, error)) (*stream.Summary, error) {
+	c := callOf(ctx)
+	workers, failed := errgroup.WithContext(context.Background())
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	var err error
+	for err == nil && failed.Err() == nil {
+		var b *block.Block
+		if b, err = next(); err == nil && b != nil {
+			release := c.keep()
+			workers.Go(func() error {
+				defer release()
+				return s.scanBlock(scan, b)
+			})
+		}
+	}
+	if failure := workers.Wait(); failure != nil {
+		return nil, failure
+	}
+	if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return scan.Summary(), nil
+}
+
+func (s *Server) scanBlock(scan *stream.Scan, b *block.Block) (err error) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			err = s.recovered(problem)
+		}
+	}()
+	if err := s.config.checkLabels(b); err != nil {
+		return err
+	}
+	return scan.Add(b)
+}
