@@ -3,9 +3,7 @@ package layout
 import (
 	"context"
 	"errors"
-	"math"
 	"sort"
-	"strconv"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/source"
@@ -54,56 +52,11 @@ func (p *Picker) take(ctx context.Context, all source.Matrix, file *source.File)
 		return nil
 	})
 	if p.ID != nil {
-		file.IDs = NumbersAsIDs(values[p.ID.Position])
+		for _, number := range values[p.ID.Position] {
+			file.IDs = append(file.IDs, NumberAsID(number))
+		}
 	}
 	return err
-}
-
-// NumbersAsIDs spells numbers as a text file would, with "" for a missing one.
-func NumbersAsIDs(numbers []float64) []string {
-	ids := make([]string, len(numbers))
-	for i, number := range numbers {
-		if !math.IsNaN(number) {
-			ids[i] = strconv.FormatFloat(number, 'f', -1, 64)
-		}
-	}
-	return ids
-}
-
-// Expand writes a column's values, with NaN where missing.
-func Expand(dst []float64, c block.Column) {
-	switch c.Encoding {
-	case block.Float32:
-		Convert(dst, block.View[float32](c.Data))
-	case block.Int8:
-		Convert(dst, block.View[int8](c.Data))
-	case block.Genotype:
-		copies := [4]float64{2, math.NaN(), 1, 0}
-		for i := range dst {
-			dst[i] = copies[c.Data[i/4]>>(i%4*2)&3]
-		}
-	case block.Sparse:
-		clear(dst)
-		values := block.View[float64](c.Data)
-		for i, row := range block.View[uint32](c.Rows) {
-			dst[row] = values[i]
-		}
-	default:
-		copy(dst, block.View[float64](c.Data))
-	}
-}
-
-// Number is a type that files store values in.
-type Number interface {
-	~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
-}
-
-// Convert copies numbers from one type to another.
-func Convert[To, From Number](dst []To, src []From) {
-	dst = dst[:len(src)]
-	for i, value := range src {
-		dst[i] = To(value)
-	}
 }
 
 // Features hides the columns that are no features, and numbers the rest without gaps.

@@ -3,10 +3,8 @@ package npy
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/bits"
 	"strings"
-	"sync"
 	"unsafe"
 
 	"github.com/screend/screend/internal/block"
@@ -91,29 +89,11 @@ func widenBools(dst, src []byte) {
 }
 
 func widenHalves(dst, src []byte) {
-	table, out := halves(), view[float32](dst)
+	table, out := layout.Halves(), view[float32](dst)
 	for i, half := range view[uint16](src) {
 		out[i] = table[half]
 	}
 }
-
-var halves = sync.OnceValue(func() *[1 << 16]float32 {
-	table := new([1 << 16]float32)
-	for half := range 1 << 15 {
-		exponent, fraction := half>>10, float64(half&1023)
-		value := math.Ldexp(1024+fraction, exponent-25)
-		switch {
-		case exponent == 0:
-			value = math.Ldexp(fraction, -24)
-		case exponent == 31 && fraction == 0:
-			value = math.Inf(1)
-		case exponent == 31:
-			value = math.NaN()
-		}
-		table[half], table[half|1<<15] = float32(value), float32(-value)
-	}
-	return table
-})
 
 func swapBytes(dst, src []byte, size int) {
 	switch size {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/source"
 )
 
@@ -24,15 +25,15 @@ func (c *column) add(cell string, line int64, decimalComma bool) {
 	if decimalComma && !strings.Contains(cell, ".") {
 		spelled = strings.Replace(cell, ",", ".", 1)
 	}
-	number, err := strconv.ParseFloat(spelled, 64)
+	number, ok := layout.ParseCell(spelled)
 	switch {
-	case err == nil && number == missingCode:
+	case number == missingCode:
 		c.coded++
 		fallthrough
-	case math.IsNaN(number), err != nil && isMissing(cell):
+	case ok && math.IsNaN(number), !ok && isMissing(cell):
 		c.missing++
 		number, cell = math.NaN(), ""
-	case err == nil && !strings.ContainsAny(cell, "_xX"): // Go's own 1_0 and 0x1p2 are text here
+	case ok:
 		c.NumericCells++
 	case c.FirstText == "":
 		c.FirstText, c.FirstTextAt = cell, fmt.Sprintf("line %d", line)

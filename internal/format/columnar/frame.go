@@ -1,0 +1,261 @@
+package columnar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/layout"
+	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/spool"
+)
+
+const (
+	// maxWidth is the most columns that the library sees at once.
+	maxWidth = 256
+	// readingBytes is what the blocks of all cores may hold together.
+	readingBytes = 64 << 20
+)
+
+// frame is a table of either format, as a matrix of all its positions. Only
+// the numeric ones may be read.
+type frame struct {
+	file     *mapped.File
+	request  source.Request
+	table    table
+	notes    []string
+	parts    []int // their rows
+	rows     int
+	names    spool.Names
+	kinds    []kind
+	index    pandasIndex
+	encoding block.Encoding
+}
+
+func (f *frame) Samples() int             { return f.rows }
+func (f *frame) Columns() int64           { return int64(len(f.kinds)) }
+func (f *frame) Encoding() block.Encoding { return f.encoding }
+func (f *frame) Close() error             { return errors.Join(f.file.Close(), f.names.Close()) }
+
+func (f *frame) open(ctx context.Context) (*source.File, error) {
+	f.parts, f.index = f.table.partRows(), readPandasIndex(f.table.pandas())
+	for _, rows := range f.parts {
+		if f.rows += rows; rows > layout.MaxSamples || f.rows < 0 {
+			return nil, fault.New(fault.LimitExceeded, "%q has %d rows in one group, and the limit is %d; write it in smaller ones", f.file.Path(), rows, layout.MaxSamples)
+		}
+	}
+	survey, err := f.survey()
+	if err != nil {
+		return nil, err
+	}
+	if f.rows == 0 || len(f.kinds) == 0 {
+		return nil, layout.CheckShape(f.file.Path(), int64(f.rows), f.Columns())
+	}
+	if f.request.FeaturesInRows {
+		return f.openTransposed(ctx, survey)
+	}
+	if survey.headerHasIDs(f) {
+		f.notes = append(f.notes, fmt.Sprintf("The columns of %q are named for the samples, so each row is read as a feature.", f.file.Path()))
+		return f.openTransposed(ctx, survey)
+	}
+	if err := layout.CheckShape(f.file.Path(), int64(f.rows), f.Columns()); err != nil {
+		return nil, err
+	}
+	return f.openUpright(ctx, survey)
+}
+
+// openUpright reads a table whose rows are samples.
+func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error) {
+	file := &source.File{Samples: f.rows}
+	id, err := f.findIDs(s, file)
+	if err != nil {
+		return nil, err
+	}
+	picker := layout.NewPicker(f.request)
+	picker.SeeExtra(f.index.Name)
+	f.encoding = block.Float32
+	err = f.eachColumn(func(name string, position int64) error {
+		named := name == f.request.ID || slices.Contains(f.request.Take, name)
+		k := f.kinds[position]
+		if !named && (position == id || k == continued || f.index.has(name) || k == unusable && f.request.TakeAll) {
+			picker.SeeExtra(name)
+			picker.SetAside(position)
+			return nil
+		}
+		feature := picker.See(name, position)
+		if feature && k == wide {
+			f.encoding = block.Float64
+		}
+		if feature && k >= textual || named && k >= unusable {
+			return f.notNumbers(name, k)
+		}
+		return nil
+	})
+	if err = errors.Join(err, picker.Check(f.rows)); err != nil {
+		return nil, err
+	}
+	if file.Taken, err = f.take(ctx, picker.Taken); err != nil {
+		return nil, err
+	}
+	file.Absent, file.Notes = picker.Absent(), f.notes
+	if f.request.TakeAll {
+		return file, f.Close()
+	}
+	file.Matrix = picker.Features(f)
+	return file, nil
+}
+
+func (f *frame) notNumbers(name string, k kind) error {
+	if k == textual {
+		return fault.New(fault.InvalidData, "%q: column %q holds text, categories or dates, not numbers; leave it out with --exclude, or name it in --id or --covariates",
+			f.file.Path(), name)
+	}
+	return fault.New(fault.InvalidData, "%q: column %q holds lists, records or other values that are not numbers; leave it out with --exclude, or give each number a column",
+		f.file.Path(), name)
+}
+
+func (f *frame) eachColumn(visit func(name string, position int64) error) error {
+	for run := range layout.Pieces(block.Ranges{{End: f.Columns()}}, layout.MaxWidth) {
+		names, err := f.names.Slice(run.Start, int(run.End-run.Start))
+		if err != nil {
+			return err
+		}
+		for i, name := range names {
+			if err := visit(name, run.Start+int64(i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// eachPart visits a run of columns in every part, with the part's first row.
+func (f *frame) eachPart(read partReader, run block.Range, visit func(position int64, row int, values arrow.Array)) error {
+	return guard(f.file, func() error {
+		row := 0
+		for part, rows := range f.parts {
+			if rows == 0 {
+				continue
+			}
+			if err := read(part, run, func(position int64, values arrow.Array) { visit(position, row, values) }); err != nil {
+				return err
+			}
+			row += rows
+		}
+		return nil
+	})
+}
+
+func single(position int64) block.Range { return block.Range{Start: position, End: position + 1} }
+
+// cells reads a column as text.
+func (f *frame) cells(read partReader, position int64) (cells []string, err error) {
+	err = f.eachPart(read, single(position), func(_ int64, _ int, values arrow.Array) {
+		for i := range values.Len() {
+			cells = append(cells, textAt(values, i))
+		}
+	})
+	return cells, err
+}
+
+func (f *frame) take(ctx context.Context, picks []layout.Pick) ([]source.Variable, error) {
+	var taken []source.Variable
+	read := f.table.newReader()
+	for _, pick := range picks {
+		v, err := source.Variable{Name: pick.Name}, ctx.Err()
+		if err == nil && f.kinds[pick.Position] == textual {
+			v.Text, err = f.cells(read, pick.Position)
+			f.parseText(&v)
+		} else if err == nil {
+			err = f.eachPart(read, single(pick.Position), func(_ int64, row int, values arrow.Array) {
+				v.Numbers = append(v.Numbers, make([]float64, values.Len())...)
+				toNumbers(v.Numbers[row:], values)
+			})
+		}
+		if err != nil {
+			return nil, err
+		}
+		taken = append(taken, v)
+	}
+	return taken, nil
+}
+
+// parseText finds the numbers in a text column, so that it is read as it would be from a CSV file.
+func (f *frame) parseText(v *source.Variable) {
+	numbers := make([]float64, len(v.Text))
+	for i, cell := range v.Text {
+		number, ok := layout.ParseCell(cell)
+		if numbers[i] = number; ok {
+			v.NumericCells++
+		} else if cell != "" && v.FirstText == "" {
+			v.FirstText, v.FirstTextAt = cell, "row "+strconv.Itoa(i+1)
+		}
+	}
+	if v.FirstText != "" {
+		return
+	}
+	v.Numbers = numbers
+	if slices.Contains(f.request.Take, v.Name) {
+		f.notes = append(f.notes, fmt.Sprintf("%q in %q is stored as text or categories but holds only numbers, and is read as numbers. To keep it a category, put a letter in its labels.",
+			v.Name, f.file.Path()))
+	}
+}
+
+// worker is one goroutine's reader and buffer.
+type worker struct {
+	read partReader
+	data []byte
+}
+
+// prepare makes room for a number of values.
+func (w *worker) prepare(f *frame, values int) {
+	if w.read == nil {
+		w.read = f.table.newReader()
+	}
+	w.data = layout.Sized(w.data, block.ColumnBytes(f.encoding, values))
+}
+
+// put writes an array into the buffer, from the given value on.
+func (w *worker) put(f *frame, at int, values arrow.Array) {
+	if f.encoding == block.Float32 {
+		toNumbers(block.View[float32](w.data)[at:], values)
+	} else {
+		toNumbers(block.View[float64](w.data)[at:], values)
+	}
+}
+
+// plan chooses how many goroutines read columns of some rows, and how many at once.
+func (f *frame) plan(rows int) (workers, width int) {
+	size := block.ColumnBytes(f.encoding, rows)
+	width = min(max(source.BlockBytes/size, 1), maxWidth)
+	return min(runtime.GOMAXPROCS(0), readingBytes/(width*size)), width
+}
+
+func (f *frame) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+	workers, width := f.plan(f.rows)
+	return layout.Verdict(f.file, layout.Each(ctx, workers, layout.Pieces(want.Columns, width), func(w *worker, run block.Range) error {
+		w.prepare(f, int(run.End-run.Start)*f.rows)
+		err := f.eachPart(w.read, run, func(position int64, row int, values arrow.Array) {
+			w.put(f, int(position-run.Start)*f.rows+row, values)
+		})
+		b := layout.NewBlock(run, f.rows, f.encoding, w.data)
+		if err == nil && want.Labels {
+			b.Names, err = f.names.Slice(run.Start, int(b.Columns))
+		}
+		if err != nil {
+			return err
+		}
+		return visit(b)
+	}))
+}
+
+func validName(name string) string { return strings.ToValidUTF8(name, "\uFFFD") }

@@ -1,0 +1,159 @@
+package columnar
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/screend/screend/internal/format/layout"
+	"github.com/screend/screend/internal/source"
+)
+
+// none is the position of a column that does not exist.
+const none = -1
+
+// survey is what a table's schema says about where its ids may be.
+type survey struct {
+	known   map[string]bool
+	stated  int64   // the column of Request.ID
+	index   int64   // pandas's index, or a first column with no name
+	unnamed bool    // whether that has no name
+	first   int64   // the first other column, if it holds text or integers
+	texts   []int64 // the first few text columns
+	columns int     // all that are not an index
+	matches int     // those named for a known id, other than by counting them
+}
+
+// survey also records the columns' names and kinds.
+func (f *frame) survey() (*survey, error) {
+	s := &survey{known: map[string]bool{}, stated: none, index: none, first: none}
+	for _, id := range f.request.KnownIDs {
+		s.known[id] = true
+	}
+	return s, f.table.fields(func(c field) error {
+		k := continued
+		if c.dataType != nil {
+			k, c.name = kindOf(c.dataType), validName(c.name)
+			s.see(f, c, k)
+			c.name = orUnnamed(c.name, c.position)
+		}
+		f.kinds = append(f.kinds, k)
+		return f.names.Append(c.name)
+	})
+}
+
+func (s *survey) see(f *frame, c field, k kind) {
+	const textsTried = 8
+	r := f.request
+	free := k < unusable && !slices.Contains(r.Take, c.name) && !slices.Contains(r.Exclude, c.name)
+	switch {
+	case k < unusable && r.ID != "" && c.name == r.ID:
+		s.stated = c.position
+	case f.index.has(c.name) || c.name == "" && c.position == 0:
+		if free && s.index == none {
+			s.index, s.unnamed = c.position, c.name == "" || isUnnamedIndex(c.name)
+		}
+	default:
+		if free && s.columns == 0 && (k == textual || arrow.IsInteger(c.dataType.ID())) {
+			s.first = c.position
+		}
+		if free && k == textual && len(s.texts) < textsTried {
+			s.texts = append(s.texts, c.position)
+		}
+		if s.known[c.name] && c.name != strconv.Itoa(s.columns) && c.name != strconv.Itoa(s.columns+1) {
+			s.matches++
+		}
+		s.columns++
+	}
+}
+
+// headerHasIDs says that the columns are the samples.
+func (s *survey) headerHasIDs(f *frame) bool {
+	if f.request.TakeAll || 2*s.matches <= min(s.columns, len(s.known)) {
+		return false
+	}
+	for _, position := range []int64{s.stated, s.index, s.first} { // a square table may have them both ways
+		if position == none || f.rows > 2*len(s.known) {
+			continue
+		}
+		if cells, err := f.cells(f.table.newReader(), position); err == nil && s.areKnown(cells) {
+			return false
+		}
+	}
+	return true
+}
+
+// areKnown says that cells are distinct, and mostly the other file's ids.
+func (s *survey) areKnown(cells []string) bool {
+	matches := 0
+	for _, cell := range cells {
+		if s.known[cell] {
+			matches++
+		}
+	}
+	return 2*matches > min(len(cells), len(s.known)) && 2*countDistinct(cells) > len(cells)
+}
+
+func countDistinct(cells []string) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(cells))))
+}
+
+// findIDs fills in the file's ids, and returns their column.
+func (f *frame) findIDs(s *survey, file *source.File) (position int64, err error) {
+	read := f.table.newReader()
+	if s.stated != none {
+		file.IDs, err = f.cells(read, s.stated)
+		return s.stated, err
+	}
+	index := f.index.spaced(f.rows)
+	if s.index != none {
+		if index, err = f.cells(read, s.index); err != nil {
+			return none, err
+		}
+	}
+	// An index of bare numbers is often only what filtering left, beside the true ids.
+	leftover := index == nil || s.index == none && f.index.Name == "" || s.unnamed && f.kinds[s.index] != textual
+	if (leftover || len(s.known) > 0 && !s.areKnown(index)) && s.columns > 1 {
+		for _, position := range slices.Compact(append([]int64{s.first}, s.texts...)) {
+			if position == none || f.kinds[position] != textual && len(s.known) == 0 {
+				continue
+			}
+			cells, err := f.cells(read, position)
+			if err != nil {
+				return none, err
+			}
+			if s.areKnown(cells) || leftover && position == s.first && f.kinds[position] == textual && lookLikeIDs(cells) {
+				file.IDs = cells
+				return position, nil
+			}
+		}
+	}
+	file.IDs, file.RowNumbers = index, leftover && index != nil && areRowNumbers(index)
+	return s.index, nil
+}
+
+// lookLikeIDs is false for a column of numbers that one typo made text.
+func lookLikeIDs(cells []string) bool {
+	numbers, codes := 0, 0
+	for _, cell := range cells {
+		if _, ok := layout.ParseCell(cell); ok {
+			numbers++
+		}
+		if cell != "" && strings.Trim(cell, "0123456789") == "" {
+			codes++
+		}
+	}
+	return numbers == 0 || codes == len(cells) && countDistinct(cells) == len(cells)
+}
+
+func areRowNumbers(cells []string) bool {
+	first, err := strconv.Atoi(cells[0])
+	for i, cell := range cells {
+		if cell != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return err == nil && first>>1 == 0
+}
