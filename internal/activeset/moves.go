@@ -12,69 +12,60 @@ import (
 // admit lets in the first offender that can enter.
 func (s *solver) admit(offenders []candidate) bool {
 	for _, c := range offenders {
-		remainder := s.Unit(c.column)
-		coordinates := s.QR.Reduce(remainder)
-		if s.QR.Push(remainder, coordinates) {
-			s.activate(c, 0)
+		mix, entered := s.enter(c, 0)
+		if !entered {
+			_, entered = s.exchange(c, mix)
+		}
+		if entered {
+			s.descend()
+		}
+		// If it is not active now, its excess is only rounding.
+		if s.barred[c.column] = true; entered {
 			return true
 		}
-		if s.exchange(c, s.QR.Solve(coordinates)) {
-			return true
-		}
-		s.barred[c.column] = true
 	}
 	return false
 }
 
-// breakTie picks among equally good solutions as if each column's penalty were
-// a hair above that of the one before. That keeps the selection event a polytope,
-// and independent of the solver's path.
-func (s *solver) breakTie(c candidate) bool {
+// enter makes a column active at the given size. If the active ones span it, it returns their mix instead.
+func (s *solver) enter(c candidate, size float64) (mix []float64, entered bool) {
 	remainder := s.Unit(c.column)
 	coordinates := s.QR.Reduce(remainder)
-	if linalg.Norm(remainder) > linalg.Dependent {
-		return false
+	if !s.QR.Push(remainder, coordinates) {
+		return s.QR.Solve(coordinates), false
 	}
-	mix := s.QR.Solve(coordinates)
-	last, shrinks := c.column, false
-	for i, j := range s.Active {
-		if j > last && math.Abs(mix[i]) > linalg.Dependent {
-			last, shrinks = j, s.signs[i]*c.sign*mix[i] > 0
-		}
-	}
-	return shrinks && s.exchange(c, mix)
+	s.Active, s.signs, s.Beta = append(s.Active, c.column), append(s.signs, c.sign), append(s.Beta, c.sign*size)
+	return nil, true
 }
 
 // exchange brings in a column that is the given mix of the active ones. It takes
-// over their share, leaving the fit as it is, until one of them reaches 0.
-func (s *solver) exchange(c candidate, mix []float64) bool {
+// over their share, leaving the fit as it is, until one of them reaches 0 and leaves.
+func (s *solver) exchange(c candidate, mix []float64) (left candidate, ok bool) {
 	leaving, reach := -1, math.Inf(1)
-	for i := range s.Active {
-		if rate := s.signs[i] * c.sign * mix[i]; rate > 2*linalg.Dependent && s.signs[i]*s.Beta[i]/rate < reach {
-			leaving, reach = i, s.signs[i]*s.Beta[i]/rate
+	for i, j := range s.Active {
+		if rate := s.signs[i] * c.sign * mix[i]; rate > 2*linalg.Dependent {
+			// Taking the first column among equals keeps exchanges at 0 from cycling (Bland's rule).
+			if at := s.size(i) / rate; at < reach || at == reach && j < s.Active[leaving] {
+				leaving, reach = i, at
+			}
 		}
 	}
 	if leaving < 0 {
-		return false
+		return candidate{}, false
 	}
 	floats.AddScaled(s.Beta, -c.sign*reach, mix)
+	left = candidate{column: s.Active[leaving], sign: s.signs[leaving]}
 	s.deactivate(leaving)
-	remainder := s.Unit(c.column)
-	if s.QR.Push(remainder, s.QR.Reduce(remainder)) {
-		s.activate(c, c.sign*reach)
-	} else {
-		s.descend()
-		s.barred[c.column] = true
-	}
-	return true
+	s.enter(c, reach)
+	return left, true
 }
 
-// activate completes the entry of the column last pushed.
-func (s *solver) activate(c candidate, beta float64) {
-	s.Active, s.signs, s.Beta = append(s.Active, c.column), append(s.signs, c.sign), append(s.Beta, beta)
-	s.descend()
-	// One that left at once has an excess that is only rounding.
-	s.barred[c.column] = true
+// size is an active coefficient's size, or 0 if that is only rounding.
+func (s *solver) size(i int) float64 {
+	if size := s.signs[i] * s.Beta[i]; size > s.tolerance(s.Active[i])/2 {
+		return size
+	}
+	return 0
 }
 
 func (s *solver) deactivate(i int) {

@@ -66,47 +66,50 @@ func Solve(ctx context.Context, p Problem) (*Solution, error) {
 		s.all = append(s.all, j)
 	}
 	s.descend()
-	// Each step lowers the objective, so only rounding could use up this many.
-	steps := 1000 + 50*min(len(s.all), len(p.Y))
+	tied, err := s.optimize(ctx)
+	if err == nil {
+		err = s.breakTies(ctx, tied)
+	}
+	if err == nil {
+		err = s.verify()
+	}
+	return &s.Solution, err
+}
+
+// maxSteps could be used up only by rounding, as each step lowers the objective.
+func (s *solver) maxSteps() int { return 1000 + len(s.all) + 50*min(len(s.all), len(s.Y)) }
+
+// optimize lets columns in until none breaks its condition, and returns those that just meet it.
+// It looks at all columns only once the worst offenders of the last such look are dealt with.
+func (s *solver) optimize(ctx context.Context) ([]candidate, error) {
 	var shortlist []int
-	for range steps {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+	for range s.maxSteps() {
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case len(s.Active) > s.MaxActive:
+			return nil, ErrTooMany
+		case s.RefuseExactFit && s.sizeR <= 1e-9*s.sizeY:
+			return nil, ErrExactFit
 		}
-		moved, err := s.step(&shortlist)
+		offenders, _, err := s.price(shortlist)
 		if err != nil {
 			return nil, err
 		}
-		if !moved {
-			return &s.Solution, s.verify()
+		if s.admit(offenders) {
+			continue
 		}
-		if len(s.Active) > p.MaxActive {
-			return nil, ErrTooMany
+		offenders, tied, err := s.price(s.all)
+		if err != nil || !s.admit(offenders) {
+			return tied, err
+		}
+		const shortlisted = 32
+		shortlist = shortlist[:0]
+		for _, c := range offenders[:min(len(offenders), shortlisted)] {
+			shortlist = append(shortlist, c.column)
 		}
 	}
 	return nil, ErrNotOptimal
-}
-
-// step lets one column in. It looks at all columns only once the worst offenders
-// of the last such look are dealt with.
-func (s *solver) step(shortlist *[]int) (moved bool, err error) {
-	if s.RefuseExactFit && s.sizeR <= 1e-9*s.sizeY {
-		return false, ErrExactFit
-	}
-	offenders, _, err := s.price(*shortlist)
-	if err != nil || s.admit(offenders) {
-		return true, err
-	}
-	offenders, tied, err := s.price(s.all)
-	if err != nil {
-		return false, err
-	}
-	const shortlisted = 32
-	*shortlist = (*shortlist)[:0]
-	for _, c := range offenders[:min(len(offenders), shortlisted)] {
-		*shortlist = append(*shortlist, c.column)
-	}
-	return s.admit(offenders) || slices.ContainsFunc(tied, s.breakTie), nil
 }
 
 // candidate is an inactive column, the sign it would take, and by how much it breaks its condition.
