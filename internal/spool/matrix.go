@@ -151,10 +151,10 @@ func (r *reader) gather(band block.Range) error {
 // readRuns reads consecutive parts of columns to their places in dst.
 func (r *reader) readRuns(dst []byte, offset int64, count, run int) error {
 	if count == 1 || run == r.columnBytes() {
-		return r.spool.store.readAt(dst[:count*run], offset)
+		return r.spool.store.ReadAt(dst[:count*run], offset)
 	}
 	r.piece = resize(r.piece, count*run)
-	if err := r.spool.store.readAt(r.piece, offset); err != nil {
+	if err := r.spool.store.ReadAt(r.piece, offset); err != nil {
 		return err
 	}
 	scatter(dst, r.piece, run, r.columnBytes())

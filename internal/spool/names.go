@@ -8,7 +8,7 @@ const namesInGroup = 2048
 // Names is a list of any length. The zero value is empty and ready. One goroutine
 // appends; after that, any number may read.
 type Names struct {
-	store store
+	store Store
 	ends  []int64 // where each stored group ends
 	group []byte  // the last names, each after its length
 	count int64
@@ -21,7 +21,7 @@ func (n *Names) Append(name string) error {
 	if n.count%namesInGroup != 0 {
 		return nil
 	}
-	offset, err := n.store.append(n.group)
+	offset, err := n.store.Append(n.group)
 	n.ends, n.group = append(n.ends, offset+int64(len(n.group))), n.group[:0]
 	return err
 }
@@ -59,7 +59,7 @@ func (n *Names) readGroup(g int) ([]byte, error) {
 		start = n.ends[g-1]
 	}
 	group := make([]byte, n.ends[g]-start)
-	return group, n.store.readAt(group, start)
+	return group, n.store.ReadAt(group, start)
 }
 
 // Close frees the names. It may be called more than once, and on nil.
@@ -67,5 +67,5 @@ func (n *Names) Close() error {
 	if n == nil {
 		return nil
 	}
-	return n.store.close()
+	return n.store.Close()
 }

@@ -18,7 +18,7 @@ import (
 type Spool struct {
 	encoding block.Encoding
 	width    int // bytes a value
-	store    store
+	store    Store
 
 	mu    sync.Mutex
 	tiles []tile
@@ -41,7 +41,7 @@ func (s *Spool) PutColumns(firstSample int, firstColumn int64, samples int, data
 	if len(data) == 0 {
 		return nil
 	}
-	offset, err := s.store.append(data)
+	offset, err := s.store.Append(data)
 	if err != nil {
 		return err
 	}
@@ -106,4 +106,4 @@ func (s *Spool) offsetOf(t tile, column int64) int64 {
 }
 
 // Close frees the values. It may be called more than once.
-func (s *Spool) Close() error { return s.store.close() }
+func (s *Spool) Close() error { return s.store.Close() }

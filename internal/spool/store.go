@@ -10,8 +10,8 @@ import (
 // memoryBytes is the most that a store holds before it moves to a file.
 const memoryBytes = 4 << 20
 
-// store is a growing run of bytes, safe for concurrent use.
-type store struct {
+// Store is a growing run of bytes, in memory and then in a file. The zero value is empty and ready.
+type Store struct {
 	mu     sync.RWMutex
 	size   int64
 	memory []byte
@@ -19,7 +19,7 @@ type store struct {
 }
 
 // reserve adds room for size bytes and returns its offset.
-func (s *store) reserve(size int) (int64, error) {
+func (s *Store) reserve(size int) (int64, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.file == nil && s.size+int64(size) > memoryBytes {
@@ -34,7 +34,7 @@ func (s *store) reserve(size int) (int64, error) {
 	return s.size - int64(size), nil
 }
 
-func (s *store) spill() error {
+func (s *Store) spill() error {
 	file, err := createUnnamed()
 	if err != nil {
 		return err
@@ -47,7 +47,8 @@ func (s *store) spill() error {
 	return nil
 }
 
-func (s *store) append(data []byte) (int64, error) {
+// Append copies data to the end and returns its offset. It is safe for concurrent use.
+func (s *Store) Append(data []byte) (int64, error) {
 	offset, err := s.reserve(len(data))
 	if err != nil {
 		return 0, err
@@ -55,7 +56,7 @@ func (s *store) append(data []byte) (int64, error) {
 	return offset, s.writeAt(data, offset)
 }
 
-func (s *store) writeAt(data []byte, offset int64) error {
+func (s *Store) writeAt(data []byte, offset int64) error {
 	s.mu.RLock()
 	file := s.file
 	if file == nil {
@@ -69,8 +70,8 @@ func (s *store) writeAt(data []byte, offset int64) error {
 	return storageFault(err)
 }
 
-// readAt may be called only once writing is over.
-func (s *store) readAt(data []byte, offset int64) error {
+// ReadAt fills data. It may run beside other reads, but not beside Append.
+func (s *Store) ReadAt(data []byte, offset int64) error {
 	if s.file != nil {
 		_, err := s.file.ReadAt(data, offset)
 		return storageFault(err)
@@ -82,7 +83,8 @@ func (s *store) readAt(data []byte, offset int64) error {
 	return nil
 }
 
-func (s *store) close() error {
+// Close frees the bytes. It may be called more than once.
+func (s *Store) Close() error {
 	file := s.file
 	s.file, s.memory = nil, nil
 	if file == nil {

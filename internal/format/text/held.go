@@ -1,0 +1,133 @@
+package text
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/screend/screend/internal/source"
+)
+
+// held is a column, or a row when features are in rows, that is kept as text.
+type held struct {
+	name  string
+	cells []string
+	role  role
+	line  int  // of a row
+	first bool // the table's first column
+	taken bool
+}
+
+func (t *table) hold(h *held, line int) error {
+	if (t.take[h.name] || h.name == t.ID && h.name != "") && slices.ContainsFunc(t.held, func(other *held) bool { return other.name == h.name }) {
+		return t.failAt(line, ": the name %s occurs twice, so it is not clear which is meant; rename one", show(h.name))
+	}
+	t.held = append(t.held, h)
+	return nil
+}
+
+func (t *table) lineOf(h *held, sample int) int {
+	if t.transposed {
+		return h.line
+	}
+	return t.sampleLines[sample]
+}
+
+func (t *table) decodeHeld() error {
+	for _, h := range t.held {
+		for i, raw := range h.cells {
+			if t.TakeAll && h.taken && h != t.maybeIDs && len(t.take) > 0 && !t.take[h.name] {
+				h.cells[i] = guessText(raw) // a column that nobody asked for is no reason to refuse the file
+				continue
+			}
+			var err error
+			if h.cells[i], err = t.text(raw, t.lineOf(h, i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// variables reads the taken columns, and settles the file's decimal mark.
+func (t *table) variables() ([]source.Variable, error) {
+	var variables []source.Variable
+	var others marks // of columns that may go unused
+	for _, h := range t.held {
+		if !h.taken && (h.role != candidate || h == t.ids) {
+			continue
+		}
+		v, m := t.variable(h)
+		used := !t.TakeAll || t.take[h.name]
+		switch {
+		case v.Numbers == nil:
+		case used || t.onlyValues(h):
+			if i := slices.IndexFunc(v.Numbers, func(x float64) bool { return math.IsInf(x, 0) }); i >= 0 {
+				return nil, t.failAt(t.lineOf(h, i), ", column %s: %s is infinite; correct it or write NA", show(h.name), show(v.Text[i]))
+			}
+			t.marks.add(m, 0)
+		case t.unsure(m):
+			v = asText(v, t.lineOf(h, 0))
+		default:
+			others.add(m, 0)
+		}
+		if h.taken {
+			variables = append(variables, v)
+		}
+	}
+	t.marks.comma.certain = t.marks.comma.certain || others.comma.certain && !others.point.seen()
+	t.marks.point.certain = t.marks.point.certain || others.point.certain
+	return variables, t.settleMark(t.marks, t.layout.delimiter)
+}
+
+// onlyValues is true of the column that will be the response for want of a name.
+func (t *table) onlyValues(h *held) bool {
+	return count(t.held, func(other *held) bool { return other.taken && !t.take[other.name] && other != t.maybeIDs }) == 1 && h != t.maybeIDs && len(t.take) == 0
+}
+
+// unsure is true of marks that settleMark would refuse.
+func (t *table) unsure(m marks) bool {
+	return m.comma.seen() && (m.point.seen() || !m.comma.certain && t.layout.delimiter != ';')
+}
+
+// asText withdraws numbers whose decimal mark is in doubt.
+func asText(v source.Variable, line int) source.Variable {
+	v.Numbers = nil
+	v.FirstText = v.Text[slices.IndexFunc(v.Text, func(text string) bool { return readValue([]byte(text), 0).mark == ',' })]
+	v.FirstTextAt = "line " + strconv.Itoa(line) + " or below (give --decimal)"
+	return v
+}
+
+func (t *table) variable(h *held) (source.Variable, marks) {
+	v := source.Variable{Name: h.name, Numbers: make([]float64, len(h.cells)), Text: slices.Clone(h.cells)}
+	var m marks
+	var unclears []int
+	firstWord := -1
+	for i, text := range h.cells {
+		cell := readValue([]byte(text), t.decimal)
+		v.Numbers[i] = cell.number
+		switch cell.kind {
+		case number:
+			v.NumericCells++
+			if t.decimal == 0 {
+				m.see(cell, []byte(text), t.lineOf(h, i))
+			}
+		case word:
+			if firstWord < 0 {
+				firstWord = i
+			}
+		case unclear:
+			unclears = append(unclears, i)
+		default:
+			v.Text[i] = ""
+		}
+	}
+	if firstWord >= 0 {
+		v.Numbers, v.FirstText, v.FirstTextAt = nil, h.cells[firstWord], "line "+strconv.Itoa(t.lineOf(h, firstWord))
+		return v, m
+	}
+	for _, i := range unclears {
+		v.Text[i] = ""
+	}
+	return v, m
+}

@@ -1,0 +1,199 @@
+package text
+
+import "slices"
+
+// The bounds on what is sampled to find a layout.
+const (
+	sampledLines = 200
+	sampledBytes = 256 << 10
+	sampledCells = 256 // of each line
+	mostComments = 1 << 20
+)
+
+// line is a summary of one of the first lines that are not blank.
+type line struct {
+	position
+	comment    bool
+	afterBlank bool
+
+	width  int // cells
+	filled int // cells that are not blank
+	used   int // cells up to the last that is not blank
+	head   []entry
+
+	wanted          bool // a cell names something in the request
+	known, knownDup int  // cells that are the other file's ids, and repeats of them
+}
+
+// entry is a sampled cell.
+type entry struct {
+	value
+	text   string
+	quoted bool
+}
+
+func count[T any](items []T, test func(T) bool) int {
+	n := 0
+	for _, item := range items {
+		if test(item) {
+			n++
+		}
+	}
+	return n
+}
+
+func all[T any](items []T, test func(T) bool) bool { return count(items, test) == len(items) }
+
+func isNumber(e entry) bool   { return e.kind == number }
+func isWord(e entry) bool     { return e.kind == word }
+func isBlank(e entry) bool    { return e.kind == blank }
+func isFraction(e entry) bool { return e.kind == number && !e.isInteger() }
+
+func (l *line) numbers() int { return count(l.head, isNumber) }
+func (l *line) words() int   { return count(l.head, isWord) }
+
+// sample is the first lines as one delimiter splits them.
+type sample struct {
+	delimiter delimiter
+	lines     []*line // of a run of comments, only the last
+	width     int     // the one that accounts for most cells
+	err       error   // what cut the sampling short
+}
+
+func (r *reader) sample(from position, d delimiter) *sample {
+	s, scanner := &sample{delimiter: d}, r.scan(from, d)
+	afterBlank := false
+	for range mostComments {
+		l, err := r.sampleLine(scanner)
+		if err != nil {
+			if !isEOF(err) {
+				s.err = err
+			}
+			break
+		}
+		l.afterBlank, afterBlank = afterBlank, l.filled == 0
+		if l.filled == 0 {
+			continue
+		}
+		if last := len(s.lines) - 1; l.comment && last >= 0 && s.lines[last].comment {
+			s.lines = s.lines[:last]
+		}
+		s.lines = append(s.lines, l)
+		if s.enough(scanner.position().offset - s.lines[0].offset) {
+			break
+		}
+	}
+	s.width = commonWidth(s.lines)
+	return s
+}
+
+// enough stops early on long lines, once some of them hold numbers.
+func (s *sample) enough(bytes int64) bool {
+	if bytes < sampledBytes {
+		return len(s.lines) >= sampledLines
+	}
+	const few, many = 4, 24
+	width := commonWidth(s.lines)
+	return len(s.lines) >= many || count(s.lines, func(l *line) bool { return l.width == width && l.numbers() > 0 }) >= few
+}
+
+func (r *reader) sampleLine(s *scanner) (*line, error) {
+	ahead, err := s.peek()
+	if err != nil {
+		return nil, err
+	}
+	l := &line{position: s.position(), comment: mayBeComment(ahead)}
+	attached := ahead[0] == '#' && len(ahead) > 1 && ahead[1] != ' '
+	matched := set{}
+	err = s.readLine(true, func(column int, c cell) error {
+		r.tally(l, column, c, matched)
+		return nil
+	})
+	if err == nil && attached {
+		l.reclaim()
+	}
+	return l, err
+}
+
+// reclaim makes a row of a seeming comment that starts with an id such as "#7", or with "#N/A".
+func (l *line) reclaim() {
+	text := "#" + l.head[0].text
+	first := entry{value: readValue([]byte(text), 0), text: text}
+	numbers := count(l.head[1:], isNumber)
+	if first.kind == missing || l.known < 2 && numbers > 0 && 2*numbers >= len(l.head)-1 {
+		l.comment, l.head[0] = false, first
+	}
+}
+
+func (r *reader) tally(l *line, column int, c cell, matched set) {
+	l.width++
+	if column < sampledCells {
+		l.head = append(l.head, entry{readValue(c.text, r.decimal), c.String(), c.quoted})
+	}
+	if len(c.text) == 0 {
+		return
+	}
+	l.filled, l.used = l.filled+1, column+1
+	// When features are in rows, any line may start with a wanted name.
+	if (column > 0 || !r.FeaturesInRows) && r.wants(string(c.text)) && readValue(c.text, 0).kind != number {
+		l.wanted = true
+	}
+	if r.known[string(c.text)] {
+		if matched[string(c.text)] {
+			l.knownDup++
+		} else {
+			matched[string(c.text)] = true
+			l.known++
+		}
+	}
+}
+
+func commonWidth(lines []*line) int {
+	cells, best := map[int]int{}, 0
+	for _, l := range lines {
+		if l.comment {
+			continue
+		}
+		// The 2 lets rows outweigh a header that ends in a delimiter.
+		if cells[l.width] += l.width + 2; cells[l.width] >= cells[best] {
+			best = l.width
+		}
+	}
+	return best
+}
+
+// rows are the lines of the common width, from an index on.
+func (s *sample) rows(from int) []*line {
+	return slices.DeleteFunc(slices.Clone(s.lines[from:]), func(l *line) bool { return l.comment || l.width != s.width })
+}
+
+// columnOf gives one cell of each row.
+func columnOf(rows []*line, column int) []entry {
+	var cells []entry
+	for _, l := range rows {
+		if column < len(l.head) {
+			cells = append(cells, l.head[column])
+		}
+	}
+	return cells
+}
+
+func textsOf(cells []entry) []string {
+	texts := make([]string, len(cells))
+	for i, e := range cells {
+		texts[i] = e.text
+	}
+	return texts
+}
+
+func medianOf(rows []*line, measure func(*line) int) int {
+	if len(rows) == 0 {
+		return 0
+	}
+	measures := make([]int, len(rows))
+	for i, l := range rows {
+		measures[i] = measure(l)
+	}
+	slices.Sort(measures)
+	return measures[len(rows)/2]
+}
