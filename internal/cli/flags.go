@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"github.com/spf13/pflag"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/input"
+	"github.com/screend/screend/internal/words"
+)
+
+func addResponseFlags(flags *pflag.FlagSet, o *input.Options) {
+	flags.StringVar(&o.Y, "y", "", "the `file` that holds the response and covariates (default: DATA)")
+	flags.StringVar(&o.Response, "response", "", "the response's column `name`; not needed if --y has one column of values")
+	flags.StringSliceVar(&o.Covariates, "covariates", nil, "`names` of columns that are always in the model, as in age,sex")
+}
+
+func addDataFlags(flags *pflag.FlagSet, o *input.Options) {
+	flags.StringSliceVar(&o.Exclude, "exclude", nil, "`names` of columns to ignore")
+	flags.StringVar(&o.ID, "id", "", "the `name` of the column of sample ids (default: detected)")
+	flags.BoolVar(&o.FeaturesInRows, "features-in-rows", false, "each row of DATA is a feature, and each column a sample")
+	flags.StringVar(&o.Text.Delimiter, "delimiter", "", "the `character` between cells of text files, or tab or space (default: detected)")
+	flags.StringVar(&o.Text.Decimal, "decimal", "", "the decimal `mark` of text files: . or , (default: detected)")
+	flags.StringVar(&o.Text.Encoding, "encoding", "", "the `name` of text files' encoding, such as windows-1252 (default: detected)")
+}
+
+func addModelFlags(flags *pflag.FlagSet, o *pb.Options) {
+	flags.VarP(whole(&o.K), "k", "k", "columns to screen, or steps of omp (default 10)")
+	flags.Var(choice(&o.Method, words.Method,
+		pb.Method_METHOD_SCREEN, pb.Method_METHOD_SCREEN_LASSO, pb.Method_METHOD_SCREEN_NNLS,
+		pb.Method_METHOD_OMP, pb.Method_METHOD_LASSO, pb.Method_METHOD_NNLS),
+		"method", "screen, screen-lasso, screen-nnls, omp, lasso or nnls (default screen)")
+	flags.Var(number(&o.Lambda), "lambda", "the lasso's penalty on unit-norm columns (default sigma * sqrt(2 log p))")
+	flags.Var(number(&o.Sigma), "sigma", "the noise's standard deviation (default: estimated)")
+	flags.Var(number(&o.Level), "level", "the intervals' coverage (default 0.95)")
+	flags.Float64Var(&o.NullValue, "null", 0, "the `slope` that p-values test against (default 0)")
+	flags.BoolVar(&o.NoIntercept, "no-intercept", false, "fit no intercept")
+	flags.BoolVar(&o.NoStandardize, "no-standardize", false, "select on the columns as they are, not scaled to unit norm")
+	flags.BoolVar(&o.OnePass, "one-pass", false, "read the data once; intervals may be a little wider than the exact ones")
+	flags.Var(whole(&o.Contenders), "contenders", "how many of the best columns to keep in memory (default max(4096, 4k))")
+	flags.Var(number(&o.Randomize), "randomize", "select on the response plus noise of variance `gamma` * sigma^2; 0.25 gives short intervals")
+	flags.Var(whole(&o.Seed), "seed", "the seed of that noise (default: a fresh one, which is reported)")
+	flags.Var(choice(&o.Target, words.Target, pb.Target_TARGET_PARTIAL, pb.Target_TARGET_MARGINAL),
+		"target", "partial: slopes in the selected model; marginal: each column's own (default partial)")
+}

@@ -1,0 +1,134 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/columnar"
+	"github.com/screend/screend/internal/format/npy"
+	"github.com/screend/screend/internal/format/plink"
+	"github.com/screend/screend/internal/format/text"
+	"github.com/screend/screend/internal/source"
+)
+
+const headBytes = 512
+
+type format struct {
+	detect func(path string, head []byte) bool
+	open   func(context.Context, source.Request) (*source.File, error)
+	text   bool
+}
+
+// binaryFormats are tried in order. A file that none claims is text.
+var binaryFormats = []format{
+	{detect: npy.Detect, open: npy.Open},
+	{detect: plink.Detect, open: plink.Open},
+	{detect: columnar.Detect, open: columnar.Open},
+}
+
+var textFormat = format{open: text.Open, text: true}
+
+func detect(path string) (format, error) {
+	if path == standardInput {
+		return textFormat, nil
+	}
+	info, err := stat(path)
+	if err != nil {
+		return format{}, err
+	}
+	if !info.IsDir() && !info.Mode().IsRegular() {
+		return textFormat, nil // a pipe, whose first bytes could not be put back
+	}
+	head, err := headOf(path, info)
+	if err != nil {
+		return format{}, err
+	}
+	for _, f := range binaryFormats {
+		if f.detect(path, head) {
+			return f, nil
+		}
+	}
+	if info.IsDir() {
+		return format{}, fault.New(fault.InvalidData, "%q is a folder, and not a 10x one with a matrix.mtx; name the files in it", path)
+	}
+	return textFormat, nil
+}
+
+// stat lets the prefix of a PLINK fileset stand for its .bed.
+func stat(path string) (fs.FileInfo, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		if bed, bedErr := os.Stat(path + ".bed"); bedErr == nil {
+			return bed, nil
+		}
+		return nil, unreadable(path, err)
+	}
+	return info, nil
+}
+
+// headOf is empty for a folder and for a fileset's prefix.
+func headOf(path string, info fs.FileInfo) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, unreadable(path, err)
+	}
+	if file == nil {
+		return nil, nil
+	}
+	defer file.Close()
+	if info.IsDir() {
+		return nil, nil
+	}
+	head, err := io.ReadAll(io.LimitReader(file, headBytes))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	return head, nil
+}
+
+func unreadable(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return fault.New(fault.InvalidData, "cannot open %q: %v; check its name and permissions", path, err)
+}
+
+func openResponses(ctx context.Context, request source.Request, data []string) (*source.File, error) {
+	kind, err := detect(request.Path)
+	if err != nil {
+		return nil, err
+	}
+	if kind.text && request.Path != standardInput && plink.IsPhenotypes(request.Path, genotyped(ctx, data)) {
+		return plink.Phenotypes(ctx, request)
+	}
+	return kind.open(ctx, request)
+}
+
+// genotyped gives the samples of the first DATA if it is a PLINK fileset, by which
+// a phenotype file without a header is known. Opening DATA reports any error later.
+func genotyped(ctx context.Context, data []string) *source.File {
+	if len(data) == 0 || !plink.Detect(data[0], nil) {
+		return nil
+	}
+	// Naming a response keeps the reader from asking for a phenotype that may be missing.
+	file, _ := plink.Open(ctx, source.Request{Path: data[0], TakeAll: true, Response: "SEX"})
+	return file
+}
+
+// responseInData names the response when there is no --y.
+func responseInData(o Options) (string, error) {
+	switch {
+	case len(o.Data) == 0:
+		return "", fault.New(fault.InvalidOption, "a job needs a response; give --y FILE, or DATA and --response NAME")
+	case o.Response != "":
+		return o.Response, nil
+	case plink.Detect(o.Data[0], nil):
+		return plink.FamPhenotype, nil
+	default:
+		return "", fault.New(fault.InvalidOption, "there is no response; name a column of DATA with --response NAME, or give a file with --y FILE")
+	}
+}

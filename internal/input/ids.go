@@ -1,0 +1,151 @@
+package input
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/source"
+)
+
+// idKind is how much a file's ids can be trusted to identify its samples.
+type idKind int
+
+const (
+	noIDs idKind = iota
+	// rowNumbers count the rows, which says nothing if the rows were sorted or filtered before saving.
+	rowNumbers
+	// likelyIDs are a first column that is ids only if the other file agrees.
+	likelyIDs
+	realIDs
+)
+
+// roster is a file's samples.
+type roster struct {
+	path          string
+	count         int
+	kind          idKind
+	ids, families []string
+	column        string // the name of the ids' column, where known
+}
+
+func rosterOf(path string, file *source.File) roster {
+	r := roster{path: path, count: file.Samples, ids: file.IDs, families: file.Families}
+	switch {
+	case file.RowNumbers:
+		r.kind = rowNumbers
+	case file.IDs != nil:
+		r.kind = realIDs
+	}
+	return r
+}
+
+// keys identifies each sample; by family too when both files have families.
+func (r roster) keys(other roster) []string {
+	if r.families == nil || other.families == nil {
+		return r.ids
+	}
+	keys := make([]string, r.count)
+	for i, id := range r.ids {
+		keys[i] = r.families[i] + " " + id
+	}
+	return keys
+}
+
+// index finds each key's sample. An empty id names nobody.
+func (r roster) index(keys []string) (map[string]int, error) {
+	index := make(map[string]int, len(keys))
+	for i, key := range keys {
+		if first, repeated := index[key]; repeated {
+			return nil, fault.New(fault.InvalidData,
+				"%s has the sample id %q twice, for samples %d and %d; give each sample one id of its own, or name the column of ids with --id",
+				describe(r.path), key, first+1, i+1)
+		}
+		if key != "" {
+			index[key] = i
+		}
+	}
+	return index, nil
+}
+
+func (r roster) checkUnique() error {
+	_, err := r.index(r.keys(r))
+	return err
+}
+
+// key stands for the samples and their order. Having no ids is a key too, so that
+// a producer who forgets --id is refused and does not send the ids as a feature.
+func (r roster) key() string {
+	if r.kind < likelyIDs {
+		return "no-ids"
+	}
+	keys := r.ids
+	if r.families != nil && distinct(keys) < len(keys) {
+		keys = r.keys(r)
+	}
+	hash := sha256.Sum256([]byte(strings.Join(keys, "\x00")))
+	return hex.EncodeToString(hash[:16])
+}
+
+// asIDs gives a column's cells as ids, or nil if it holds fractions.
+func asIDs(v source.Variable) []string {
+	if slices.ContainsFunc(v.Numbers, func(x float64) bool { return !math.IsNaN(x) && x != math.Trunc(x) }) {
+		return nil
+	}
+	if v.Text != nil {
+		return v.Text
+	}
+	ids := make([]string, len(v.Numbers))
+	for i, x := range v.Numbers {
+		if !math.IsNaN(x) {
+			ids[i] = strconv.FormatFloat(x, 'f', -1, 64)
+		}
+	}
+	return ids
+}
+
+func setOf(ids []string) map[string]bool {
+	set := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		set[id] = true
+	}
+	delete(set, "")
+	return set
+}
+
+func distinct(ids []string) int { return len(setOf(ids)) }
+
+// shared counts the distinct ids that are in both lists.
+func shared(a, b []string) int {
+	set, count := setOf(a), 0
+	for _, id := range b {
+		if set[id] {
+			delete(set, id)
+			count++
+		}
+	}
+	return count
+}
+
+// respelled finds two ids that differ only as spreadsheets and R's read.csv change
+// them: in leading zeros, a leading X, case or punctuation.
+func respelled(a, b []string) (inA, inB string, found bool) {
+	punctuation := strings.NewReplacer("-", ".", "_", ".", " ", ".")
+	plain := func(id string) string {
+		return strings.TrimLeft(strings.TrimPrefix(punctuation.Replace(strings.ToLower(id)), "x"), "0")
+	}
+	spelling := make(map[string]string, len(a))
+	for _, id := range a {
+		spelling[plain(id)] = id
+	}
+	for _, id := range b {
+		if other := spelling[plain(id)]; other != "" && id != "" {
+			return other, id, true
+		}
+	}
+	return "", "", false
+}

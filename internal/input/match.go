@@ -1,0 +1,160 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/screend/screend/internal/fault"
+)
+
+const unmatched = -1
+
+// match gives the table's row for each sample of the data.
+func (t *table) match(data roster, notes *notes) ([]int, error) {
+	weaker, stronger := min(data.kind, t.kind), max(data.kind, t.kind)
+	switch {
+	case weaker == noIDs || stronger == rowNumbers:
+		return t.matchByPosition(data, notes)
+	case weaker == rowNumbers:
+		return t.matchRowNumbers(data, notes)
+	default:
+		return t.matchByID(data, notes)
+	}
+}
+
+func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
+	if column := t.columnMatching(data); column != "" {
+		return nil, fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with --id",
+			column, describe(t.path), describe(data.path))
+	}
+	if data.count != t.count {
+		return nil, fault.New(fault.InvalidData,
+			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids (see --id and --features-in-rows)",
+			describe(data.path), data.count, describe(t.path), t.count)
+	}
+	if data.kind != noIDs || t.kind != noIDs {
+		lacking := t.roster
+		if data.kind < t.kind {
+			lacking = data
+		}
+		has := "no sample ids"
+		if lacking.kind == rowNumbers {
+			has = "only row numbers for ids"
+		}
+		notes.add("Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
+			describe(lacking.path), has, describe(data.path), describe(t.path))
+	}
+	return inOrder(data.count), nil
+}
+
+func inOrder(count int) []int {
+	rows := make([]int, count)
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}
+
+// matchRowNumbers treats row numbers as ids only when every id of the other file is
+// one, as R and pandas leave them after sorting or filtering a table.
+func (t *table) matchRowNumbers(data roster, notes *notes) ([]int, error) {
+	numbered, named := data, t.roster
+	if t.kind == rowNumbers {
+		numbered, named = named, numbered
+	}
+	switch common := shared(numbered.ids, named.ids); {
+	case common == distinct(named.ids):
+		if !slices.Equal(numbered.ids, named.ids) {
+			notes.add("The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
+				describe(named.path), describe(numbered.path), numbered.ids[0])
+		}
+		return t.matchByID(data, notes)
+	case 2*common >= named.count && !rising(named.ids):
+		return nil, fault.New(fault.InvalidData,
+			"%s has only row numbers (%s), which fit some but not all ids of %s (%s), so neither ids nor positions can be trusted; give both files the same ids, or neither",
+			describe(numbered.path), examples(numbered.ids), describe(named.path), examples(named.ids))
+	default:
+		return t.matchByPosition(data, notes)
+	}
+}
+
+func rising(ids []string) bool {
+	return slices.IsSortedFunc(ids, func(a, b string) int {
+		x, _ := strconv.Atoi(a)
+		y, _ := strconv.Atoi(b)
+		return x - y
+	})
+}
+
+func (t *table) matchByID(data roster, notes *notes) ([]int, error) {
+	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
+	common := shared(dataKeys, tableKeys)
+	if common == 0 || t.kind == likelyIDs && 2*common < min(data.count, t.count) {
+		return nil, t.mismatch(data, common)
+	}
+	if _, err := data.index(dataKeys); err != nil {
+		return nil, err
+	}
+	rowOf, err := t.index(tableKeys)
+	if err != nil {
+		return nil, err
+	}
+	t.kind = realIDs
+
+	rows := make([]int, data.count)
+	var onlyInData []string
+	for i, key := range dataKeys {
+		row, found := rowOf[key]
+		if !found {
+			row, onlyInData = unmatched, append(onlyInData, key)
+		}
+		rows[i] = row
+	}
+	inData := setOf(dataKeys)
+	onlyInTable := slices.DeleteFunc(slices.Clone(tableKeys), func(key string) bool { return inData[key] })
+	noteUnmatched(notes, data, t.roster, onlyInData)
+	noteUnmatched(notes, t.roster, data, onlyInTable)
+	if a, b, found := respelled(onlyInData, onlyInTable); found {
+		notes.add("The unmatched ids %q and %q may be one sample. Ids must be spelled alike in both files to match.", a, b)
+	}
+	return rows, nil
+}
+
+func noteUnmatched(notes *notes, in, notIn roster, ids []string) {
+	if len(ids) > 0 {
+		notes.add("Left out %d of the %d samples of %s for having no match in %s: %s.",
+			len(ids), in.count, describe(in.path), describe(notIn.path), examples(ids))
+	}
+}
+
+func (t *table) mismatch(data roster, common int) error {
+	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
+	problem, cure := "no sample ids match", "use the same ids in both, or name their column with --id"
+	if common > 0 {
+		problem = fmt.Sprintf("only %d sample ids match", common)
+	}
+	if t.kind == likelyIDs {
+		cure = fmt.Sprintf("use the same ids in both, or give the column %q to --id if it holds ids, or to --exclude to match rows by position", t.column)
+	}
+	if column := t.columnMatching(data); column != "" {
+		cure = fmt.Sprintf("the column %q does match, so name it with --id", column)
+	} else if a, b, found := respelled(dataKeys, tableKeys); found && a != b {
+		cure = fmt.Sprintf("if %q and %q are one sample, spell them alike", a, b)
+	}
+	return fault.New(fault.InvalidData, "%s: %s has %s, and %s has %s; %s",
+		problem, describe(data.path), examples(dataKeys), describe(t.path), examples(tableKeys), cure)
+}
+
+// columnMatching names a spare column of the table that holds most of the data's ids.
+func (t *table) columnMatching(data roster) string {
+	if data.kind != realIDs {
+		return ""
+	}
+	for _, v := range t.spare() {
+		if 2*shared(asIDs(v), data.ids) > min(data.count, t.count) {
+			return v.Name
+		}
+	}
+	return ""
+}

@@ -1,0 +1,77 @@
+package input
+
+import (
+	"os"
+	"slices"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/source"
+)
+
+const standardInput = "-"
+
+// Options are the command line's arguments about files and their columns.
+type Options struct {
+	Data                []string
+	Y, Response, ID     string
+	Covariates, Exclude []string
+	FeaturesInRows      bool
+	// NoIntercept gives the first text covariate a column for every level.
+	NoIntercept bool
+	Text        source.TextOptions
+	// Progress is as in source.Request.
+	Progress func(doneBytes, totalBytes int64)
+}
+
+// wanted names the response, if it has a name, and the covariates.
+func (o Options) wanted() []string {
+	return without(append([]string{o.Response}, o.Covariates...), []string{""})
+}
+
+func (o Options) dataRequest() source.Request {
+	return source.Request{Exclude: o.Exclude, ID: o.ID, FeaturesInRows: o.FeaturesInRows, Text: o.Text, Progress: o.Progress}
+}
+
+// check finds what it can without reading, so that the last of many files is not missed an hour in.
+func (o Options) check() error {
+	for i, name := range o.Covariates {
+		switch {
+		case name == "":
+			return fault.New(fault.InvalidOption, "--covariates has an empty name; remove the stray comma")
+		case name == o.Response:
+			return responseIsCovariate(name)
+		case slices.Contains(o.Covariates[:i], name):
+			return fault.New(fault.InvalidOption, "--covariates names %q twice; name it once", name)
+		}
+	}
+	if o.ID != "" && slices.Contains(o.wanted(), o.ID) {
+		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column with --id", o.ID)
+	}
+	if i := slices.Index(o.Data, standardInput); i >= 0 && (o.Y == standardInput || slices.Contains(o.Data[i+1:], standardInput)) {
+		return fault.New(fault.InvalidOption, `standard input can be read only once; give "-" for one file only`)
+	}
+	return checkDistinct(o.Data)
+}
+
+func checkDistinct(paths []string) error {
+	var seen []os.FileInfo
+	for _, path := range without(paths, []string{standardInput}) {
+		info, err := stat(path)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(seen, func(earlier os.FileInfo) bool { return os.SameFile(earlier, info) }) {
+			return fault.New(fault.InvalidOption, "%q is given twice as DATA; give each file once", path)
+		}
+		seen = append(seen, info)
+	}
+	return nil
+}
+
+func responseIsCovariate(name string) error {
+	return fault.New(fault.InvalidOption, "%q is the response, so it cannot also be a covariate; take it out of --covariates", name)
+}
+
+func without(names, unwanted []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(unwanted, name) })
+}

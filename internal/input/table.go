@@ -1,0 +1,132 @@
+package input
+
+import (
+	"context"
+	"maps"
+	"regexp"
+	"slices"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/source"
+)
+
+// madeUpName is how columns without a name are called. Two files that both
+// have an x0 do not thereby share a column.
+var madeUpName = regexp.MustCompile(`^x\d+$`)
+
+// table is the --y file.
+type table struct {
+	roster
+	file *source.File
+	// columns leaves out the ids.
+	columns []source.Variable
+	// used holds the response and covariates that the table has.
+	used map[string]source.Variable
+	// response is the name given, or that of the only column left for it.
+	response        string
+	responseGuessed bool
+}
+
+func openTable(ctx context.Context, o Options) (*table, error) {
+	request := source.Request{
+		Path: o.Y, TakeAll: true, Take: o.wanted(), Response: o.Response, ID: o.ID, Text: o.Text, Progress: o.Progress,
+		Exclude: without(slices.DeleteFunc(slices.Clone(o.Exclude), madeUpName.MatchString), o.wanted()),
+	}
+	file, err := openResponses(ctx, request, o.Data)
+	if err != nil {
+		return nil, err
+	}
+	t := &table{roster: rosterOf(o.Y, file), file: file, columns: file.Taken, used: map[string]source.Variable{}, response: o.Response}
+	if err := t.checkUnique(); err != nil {
+		return nil, err
+	}
+	// A lone column is the response, whatever the covariates are called.
+	if o.Response != "" || len(t.columns) > 1 {
+		if err := t.use(o.wanted()...); err != nil {
+			return nil, err
+		}
+	}
+	t.findLikelyIDs()
+	if o.Response == "" {
+		spare := t.spare()
+		if len(spare) != 1 {
+			return nil, t.needsResponse()
+		}
+		t.response, t.responseGuessed = spare[0].Name, true
+		t.used[t.response] = spare[0]
+	}
+	return t, nil
+}
+
+func (t *table) use(names ...string) error {
+	for _, v := range t.columns {
+		if !slices.Contains(names, v.Name) {
+			continue
+		}
+		if t.has(v.Name) {
+			return fault.New(fault.InvalidData, "%s has more than one column named %q; rename all but the one that you mean", describe(t.path), v.Name)
+		}
+		t.used[v.Name] = v
+	}
+	return nil
+}
+
+func (t *table) has(name string) bool {
+	if t == nil {
+		return false
+	}
+	_, ok := t.used[name]
+	return ok
+}
+
+// supplies says whether a covariate comes from the table and not from DATA.
+func (t *table) supplies(covariate string) bool {
+	return t.has(covariate) && (covariate != t.response || !madeUpName.MatchString(covariate))
+}
+
+func (t *table) spare() []source.Variable {
+	return slices.DeleteFunc(slices.Clone(t.columns), func(v source.Variable) bool { return t.has(v.Name) })
+}
+
+// findLikelyIDs looks at the first column of a table that has no certain ids.
+// A few repeats are allowed here so that they are reported as such later.
+func (t *table) findLikelyIDs() {
+	if t.kind == realIDs || len(t.columns) == 0 || t.has(t.columns[0].Name) || t.response == "" && len(t.spare()) < 2 {
+		return
+	}
+	first := t.columns[0]
+	if ids := asIDs(first); 10*distinct(ids) >= 9*t.count {
+		t.kind, t.ids, t.column, t.columns = likelyIDs, ids, first.Name, t.columns[1:]
+	}
+}
+
+func (t *table) needsResponse() error {
+	if len(t.spare()) == 0 && t.kind != likelyIDs {
+		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with --response", describe(t.path))
+	}
+	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with --response", describe(t.path), list(t.names(), 8))
+}
+
+func (t *table) names() []string {
+	var names []string
+	for _, v := range t.file.Taken {
+		names = append(names, v.Name)
+	}
+	return names
+}
+
+// guide tells the readers of DATA what the table knows, and keeps the variables
+// that it supplies out of the features.
+func (t *table) guide(request *source.Request) {
+	if t.kind >= likelyIDs {
+		request.KnownIDs = t.ids
+	}
+	if request.ID == "" && !madeUpName.MatchString(t.column) {
+		request.ID = t.column
+	}
+	request.Exclude = append(slices.Clone(request.Exclude), t.usedNames()...)
+}
+
+func (t *table) usedNames() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.used)), madeUpName.MatchString)
+}
