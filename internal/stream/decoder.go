@@ -8,13 +8,13 @@ import (
 	"math"
 	"slices"
 
-	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	statepb "github.com/screend/screend/gen/screend/state/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/polytope"
+	"github.com/screend/screend/internal/wire"
 )
 
 // Decoder reads what an Encoder wrote, trusting none of it. After the first
@@ -39,15 +39,14 @@ func (d *Decoder) Require(ok bool, what string) bool {
 // Message reads one frame. At the end of the input, only the first gives io.EOF.
 func (d *Decoder) Message(m proto.Message) bool {
 	var size uint32
-	if d.Err != nil || !d.read(binary.Read(d.R, binary.LittleEndian, &size)) || !d.spend(int64(size)) {
+	if d.Err != nil || !d.read(binary.Read(d.R, binary.LittleEndian, &size)) || !d.afford(int64(size)) {
 		return false
 	}
-	d.frames++
+	d.frames, d.Budget = d.frames+1, d.Budget-int64(size)
 	d.buffer.Reset()
 	_, err := io.CopyN(&d.buffer, d.R, int64(size))
-	// Each field can become a struct far larger than its bytes.
-	const fieldBytes = 128
-	return d.read(err) && d.spend(fieldBytes*countFields(d.buffer.Bytes())) &&
+	// A decoded message can be far larger than its bytes, but it is soon dropped.
+	return d.read(err) && d.afford(wire.DecodedBytes(d.buffer.Bytes(), m.ProtoReflect().Descriptor())) &&
 		d.Require(proto.Unmarshal(d.buffer.Bytes(), m) == nil, "a message")
 }
 
@@ -59,22 +58,11 @@ func (d *Decoder) read(err error) bool {
 	return err == nil
 }
 
-func (d *Decoder) spend(size int64) bool {
-	if d.Budget -= size; d.Budget < 0 {
+func (d *Decoder) afford(size int64) bool {
+	if size > d.Budget {
 		d.Err = fault.New(fault.LimitExceeded, "the query or summary is larger than this server allows; lower k or --contenders")
 	}
 	return d.Err == nil
-}
-
-func countFields(message []byte) (fields int64) {
-	for len(message) > 0 {
-		_, _, size := protowire.ConsumeField(message)
-		if size < 0 {
-			break
-		}
-		message, fields = message[size:], fields+1
-	}
-	return fields
 }
 
 // Limits reads pairs of limits.

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"fmt"
 	"math"
 	"runtime"
 	"sync"
@@ -85,7 +86,14 @@ func (s *Space) inParallel(held []*topk.Contender, vectors int, work func(first 
 	var group errgroup.Group
 	for i := range shares {
 		from, to := i*len(held)/shares, (i+1)*len(held)/shares
-		group.Go(func() error { return work(from, columns[from:to]) })
+		group.Go(func() (err error) {
+			defer func() { // no caller could recover on this goroutine, and a server must carry on
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("internal fault: %v", cause)
+				}
+			}()
+			return work(from, columns[from:to])
+		})
 	}
 	return group.Wait()
 }
