@@ -34,9 +34,11 @@ next_span <- function(features, sent, block_bytes, most_columns = 2^16) {
 new_block <- function(features, span) {
   positions <- features$positions[span]
   data <- features$data
+  # The server needs names only for its messages, and limits their length.
+  names <- substr(as_utf8(column_names(data, positions)), 1, 200)
   do.call(new_message, c(
     list("Block", first_index = span[1] - 1, columns = length(span), samples = data$samples,
-         names = as_utf8(column_names(data, positions))),
+         names = names),
     data$encode(positions)
   ))
 }

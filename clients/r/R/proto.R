@@ -11,7 +11,7 @@ new_message <- function(type, ...) {
 
 # An enum's numbers, named as on the command line: METHOD_SCREEN_LASSO is "screen-lasso".
 enum_values <- function(type) {
-  values <- unlist(RProtoBuf::as.list(descriptor_of(type)))
+  values <- unlist(as.list(descriptor_of(type)))
   prefix <- sub("UNSPECIFIED$", "", names(values)[values == 0])
   spelled <- substring(names(values), nchar(prefix) + 1)
   names(values) <- chartr(paste(c(LETTERS, "_"), collapse = ""),

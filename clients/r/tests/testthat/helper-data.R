@@ -64,6 +64,8 @@ expect_cli_answer <- function(fit, cli) {
   testthat::expect_identical(table$name, column("name"))
   testthat::expect_equal(table$index, column("index") + 1)
   for (field in setdiff(names(table), c("index", "name", "duplicates"))) {
-    expect_close(table[[field]], as.double(column(field)), label = field)
+    # A limit of 0 is reached from the estimate, so its rounding is on the estimate's scale.
+    origin <- if (startsWith(field, "v_")) table$estimate else 0
+    expect_close(table[[field]] - origin, as.double(column(field)) - origin, label = field)
   }
 }

@@ -67,7 +67,9 @@ local_r <- function(code, envir = parent.frame()) {
 
 next_line <- function(process) {
   line <- character()
-  eventually(function() length(line <<- process$read_output_lines(1)) > 0)
+  eventually(function() {
+    length(line <<- process$read_output_lines(1)) > 0 || !process$is_incomplete_output()
+  })
   line
 }
 

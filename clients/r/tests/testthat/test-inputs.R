@@ -3,10 +3,10 @@ test_that("indices are positions in x, and default names agree with them", {
   data <- planted()
   x <- unname(data$x)
   fit <- quietly(cbind(x, -x[, 3]), data$y, k = 2, exclude = 1:2)
-  expect_identical(fit$coefficients$index, c(3L, 7L))
-  expect_identical(fit$coefficients$name, c("V3", "V7"))
-  expect_identical(fit$coefficients$duplicates[[1]], data.frame(index = 31L, name = "V31"))
-  expect_identical(quietly(cbind(y = data$y, data$x), "y", k = 2)$coefficients$index, c(4L, 8L))
+  expect_identical(fit$coefficients$index, c(7L, 3L))
+  expect_identical(fit$coefficients$name, c("V7", "V3"))
+  expect_identical(fit$coefficients$duplicates[[2]], data.frame(index = 31L, name = "V31"))
+  expect_identical(quietly(cbind(y = data$y, data$x), "y", k = 2)$coefficients$index, c(8L, 4L))
 })
 
 test_that("features may lie in rows", {
@@ -81,7 +81,7 @@ test_that("a response with two values is coded 0 and 1, with a warning", {
   high <- data$y > 0
   expected <- quietly(data$x, as.double(high), k = 1)
   labelled <- factor(high, labels = c("well", "ill"))
-  for (y in list(high, ifelse(high, "b", "a"), labelled)) {
+  for (y in list(high, high + 1, ifelse(high, "b", "a"), labelled)) {
     expect_warning(fit <- screen(data$x, y, k = 1), "approximate", class = "screend_warning")
     expect_same_fit(fit, expected)
   }

@@ -55,7 +55,7 @@ test_that("errors carry the server's words, and no job stays behind", {
 })
 
 test_that("blocks shrink to the server's message limit", {
-  address <- local_server("--max-message-bytes", "2MiB")$address
+  address <- local_server("--max-message-size", "2MiB")$address
   data <- planted(p = 6000)
   expected <- quietly(data$x, data$y, sigma = 1)
   expect_same_fit(quietly(data$x, data$y, sigma = 1, server = address), expected)

@@ -51,7 +51,7 @@ test_that("a tie shows its infinite interval", {
 test_that("names cannot steer the terminal", {
   need_server()
   data <- planted()
-  colnames(data$x)[c(3, 7)] <- c("a\u001b[2J\nb\u202e", strrep("long", 100))
+  colnames(data$x)[c(3, 7)] <- c("a\u001b[2J\nb\u202e", strrep("long", 5000))
   fit <- quietly(cbind(data$x, "\033[1m" = data$x[, 3]), data$y, k = 2)
   lines <- capture.output(summary(fit))
   expect_false(any(grepl("\033", lines, fixed = TRUE)))
