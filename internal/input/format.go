@@ -9,6 +9,7 @@ import (
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/columnar"
+	"github.com/screend/screend/internal/format/mtx"
 	"github.com/screend/screend/internal/format/npy"
 	"github.com/screend/screend/internal/format/plink"
 	"github.com/screend/screend/internal/format/text"
@@ -28,6 +29,7 @@ var binaryFormats = []format{
 	{detect: npy.Detect, open: npy.Open},
 	{detect: plink.Detect, open: plink.Open},
 	{detect: columnar.Detect, open: columnar.Open},
+	{detect: mtx.Detect, open: mtx.Open},
 }
 
 var textFormat = format{open: text.Open, text: true}

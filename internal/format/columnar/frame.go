@@ -84,7 +84,7 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 	picker.SeeExtra(f.index.Name)
 	f.encoding = block.Float32
 	err = f.eachColumn(func(name string, position int64) error {
-		named := name == f.request.ID || slices.Contains(f.request.Take, name)
+		named := name != "" && (name == f.request.ID || slices.Contains(f.request.Take, name))
 		k := f.kinds[position]
 		if !named && (position == id || k == continued || f.index.has(name) || k == unusable && f.request.TakeAll) {
 			picker.SeeExtra(name)

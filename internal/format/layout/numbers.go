@@ -20,7 +20,7 @@ func NumberAsID(number float64) string {
 // ParseCell reads a decimal number. Anything else gives NaN and false.
 func ParseCell(cell string) (number float64, ok bool) {
 	number, err := strconv.ParseFloat(cell, 64)
-	if err != nil || strings.ContainsAny(cell, "_xX") { // Go's own 1_0 and 0x1p2
+	if err != nil || strings.IndexByte(cell, '_') >= 0 || strings.ContainsAny(cell[:min(len(cell), 3)], "xX") { // Go's own 1_0 and 0x1p2
 		return math.NaN(), false
 	}
 	return number, true

@@ -66,6 +66,12 @@ func NewPicker(r source.Request) *Picker {
 // NeedsNames is false when See would do nothing.
 func (p *Picker) NeedsNames() bool { return len(p.uses) > 0 || p.request.TakeAll }
 
+// Names says whether the request names a column.
+func (p *Picker) Names(name string) bool {
+	_, named := p.uses[name]
+	return named
+}
+
 // See takes note of a column, and says whether it is a feature. Positions must rise.
 // The name is not kept, so it may point into a buffer.
 func (p *Picker) See(name string, position int64) (feature bool) {

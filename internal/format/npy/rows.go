@@ -1,12 +1,15 @@
 package npy
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"runtime"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/spool"
 )
 
 var (
@@ -15,6 +18,8 @@ var (
 	// A strip takes one read from each row. At bestRead bytes the call's own cost is
 	// small, and more would only push the strip out of the cache.
 	bestRead = 16 << 10
+	// Under leastRead bytes, the calls cost more than a transposed copy of the file.
+	leastRead = 2 << 10
 )
 
 // byRow is an array in which each sample's values lie together. Every pass reads it in
@@ -24,10 +29,36 @@ type byRow struct {
 	width, workers int
 }
 
-func openByRow(_ context.Context, a array, _ func(done, total int64)) (source.Matrix, error) {
-	workers := runtime.GOMAXPROCS(0)
-	width := min(bestRead/a.dtype.encodedSize(), stripsBytes/workers/a.columnBytes())
-	return byRow{a, max(width, 1), workers}, nil
+func openByRow(ctx context.Context, a array, progress func(done, total int64)) (source.Matrix, error) {
+	size := a.dtype.encodedSize()
+	workers := min(runtime.GOMAXPROCS(0), stripsBytes/(a.samples*leastRead))
+	if workers < min(runtime.GOMAXPROCS(0), 2) || a.columns*int64(size) < int64(leastRead) {
+		return spoolRows(ctx, a, progress)
+	}
+	return byRow{a, min(bestRead/size, stripsBytes/workers/a.columnBytes()), workers}, nil
+}
+
+// spoolRows transposes an array once, for when its strips would be too narrow.
+func spoolRows(ctx context.Context, a array, progress func(done, total int64)) (source.Matrix, error) {
+	values := spool.New(a.dtype.encoding)
+	rows := values.AppendRows(a.columns)
+	var raw, piece []byte
+	var err error
+	total := int64(a.samples) * a.columns
+	for done := int64(0); done < total && err == nil; {
+		count := min(total-done, cachedBytes/8)
+		piece = layout.Sized(piece, int(count)*a.dtype.encodedSize())
+		if err = cmp.Or(ctx.Err(), a.readValues(piece, a.offset+done*int64(a.dtype.size), &raw)); err == nil {
+			err = rows.Append(piece)
+		}
+		if done += count; progress != nil {
+			progress(done*int64(a.dtype.size), total*int64(a.dtype.size))
+		}
+	}
+	if err = layout.Verdict(a.file, cmp.Or(err, rows.Close())); err != nil {
+		return nil, errors.Join(err, values.Close())
+	}
+	return values.Matrix(a.samples, block.Range{End: a.columns}, nil), a.file.Close()
 }
 
 // strip is one goroutine's buffers.

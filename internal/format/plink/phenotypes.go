@@ -90,7 +90,7 @@ func (t *table) addLine(text string, number int64) error {
 	if t.idColumns == 2 && (t.picker.ID == nil || t.picker.ID.Position == 1) {
 		t.file.Families = append(t.file.Families, strings.Clone(cells[0]))
 	}
-	decimalComma := t.request.Text.Decimal == "," || t.delimiter == ';'
+	decimalComma := t.request.Text.Decimal == "," || t.request.Text.Decimal == "comma" || t.delimiter == ';'
 	for i, pick := range t.picker.Taken {
 		t.columns[i].add(strings.Clone(cells[pick.Position]), number, decimalComma)
 	}
