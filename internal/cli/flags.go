@@ -18,8 +18,8 @@ func addDataFlags(flags *pflag.FlagSet, o *input.Options) {
 	flags.StringSliceVar(&o.Exclude, "exclude", nil, "`names` of columns to ignore")
 	flags.StringVar(&o.ID, "id", "", "the `name` of the column of sample ids (default: detected)")
 	flags.BoolVar(&o.FeaturesInRows, "features-in-rows", false, "each row of DATA is a feature, and each column a sample")
-	flags.StringVar(&o.Text.Delimiter, "delimiter", "", "the `character` between cells of text files, or tab or space (default: detected)")
-	flags.StringVar(&o.Text.Decimal, "decimal", "", "the decimal `mark` of text files: . or , (default: detected)")
+	flags.StringVar(&o.Text.Delimiter, "delimiter", "", "the `mark` between cells of text files: comma, semicolon, tab, space or a character (default: detected)")
+	flags.StringVar(&o.Text.Decimal, "decimal", "", "the decimal `mark` of text files: point or comma (default: detected)")
 	flags.StringVar(&o.Text.Encoding, "encoding", "", "the `name` of text files' encoding, such as windows-1252 (default: detected)")
 }
 

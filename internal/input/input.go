@@ -123,10 +123,10 @@ func (f *files) request() source.Request {
 // fromData names the variables that the table does not supply.
 func (f *files) fromData() []string {
 	names := slices.DeleteFunc(slices.Clone(f.Covariates), f.table.supplies)
-	if f.Response != "" && !f.table.has(f.Response) {
-		names = slices.Insert(names, 0, f.Response)
+	if f.table.has(f.Response) {
+		return names
 	}
-	return names
+	return withFirst(f.Response, names)
 }
 
 // checkNames refuses a name that is in no file.
@@ -136,7 +136,7 @@ func (f *files) checkNames() error {
 			return f.noSuchColumn(name)
 		}
 	}
-	for _, name := range without(append([]string{f.ID}, f.Exclude...), []string{""}) {
+	for _, name := range withFirst(f.ID, f.Exclude) {
 		soughtInTable := f.table != nil && (name == f.ID || !madeUpName.MatchString(name))
 		if _, absent := f.absenceInTable(name); (!soughtInTable || absent) && (f.data == nil || f.data.lacks(name)) {
 			return f.noSuchColumn(name)

@@ -103,16 +103,14 @@ func (t *table) matchByID(data roster, notes *notes) ([]int, error) {
 	t.kind = realIDs
 
 	rows := make([]int, data.count)
-	var onlyInData []string
 	for i, key := range dataKeys {
 		row, found := rowOf[key]
 		if !found {
-			row, onlyInData = unmatched, append(onlyInData, key)
+			row = unmatched
 		}
 		rows[i] = row
 	}
-	inData := setOf(dataKeys)
-	onlyInTable := slices.DeleteFunc(slices.Clone(tableKeys), func(key string) bool { return inData[key] })
+	onlyInData, onlyInTable := without(dataKeys, tableKeys), without(tableKeys, dataKeys)
 	noteUnmatched(notes, data, t.roster, onlyInData)
 	noteUnmatched(notes, t.roster, data, onlyInTable)
 	if a, b, found := respelled(onlyInData, onlyInTable); found {
@@ -132,14 +130,14 @@ func (t *table) mismatch(data roster, common int) error {
 	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
 	problem, cure := "no sample ids match", "use the same ids in both, or name their column with --id"
 	if common > 0 {
-		problem = fmt.Sprintf("only %d sample ids match", common)
+		problem = fmt.Sprintf("only %d of the sample ids match", common)
 	}
 	if t.kind == likelyIDs {
 		cure = fmt.Sprintf("use the same ids in both, or give the column %q to --id if it holds ids, or to --exclude to match rows by position", t.column)
 	}
 	if column := t.columnMatching(data); column != "" {
 		cure = fmt.Sprintf("the column %q does match, so name it with --id", column)
-	} else if a, b, found := respelled(dataKeys, tableKeys); found && a != b {
+	} else if a, b, found := respelled(without(dataKeys, tableKeys), without(tableKeys, dataKeys)); found {
 		cure = fmt.Sprintf("if %q and %q are one sample, spell them alike", a, b)
 	}
 	return fault.New(fault.InvalidData, "%s: %s has %s, and %s has %s; %s",

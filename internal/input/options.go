@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/text"
 	"github.com/screend/screend/internal/source"
 )
 
@@ -24,9 +25,7 @@ type Options struct {
 }
 
 // wanted names the response, if it has a name, and the covariates.
-func (o Options) wanted() []string {
-	return without(append([]string{o.Response}, o.Covariates...), []string{""})
-}
+func (o Options) wanted() []string { return withFirst(o.Response, o.Covariates) }
 
 func (o Options) dataRequest() source.Request {
 	return source.Request{Exclude: o.Exclude, ID: o.ID, FeaturesInRows: o.FeaturesInRows, Text: o.Text, Progress: o.Progress}
@@ -34,6 +33,9 @@ func (o Options) dataRequest() source.Request {
 
 // check finds what it can without reading, so that the last of many files is not missed an hour in.
 func (o Options) check() error {
+	if err := text.CheckOptions(o.Text); err != nil {
+		return err
+	}
 	for i, name := range o.Covariates {
 		switch {
 		case name == "":
@@ -43,6 +45,9 @@ func (o Options) check() error {
 		case slices.Contains(o.Covariates[:i], name):
 			return fault.New(fault.InvalidOption, "--covariates names %q twice; name it once", name)
 		}
+	}
+	if slices.Contains(o.Exclude, "") {
+		return fault.New(fault.InvalidOption, "--exclude has an empty name; remove the stray comma")
 	}
 	if o.ID != "" && slices.Contains(o.wanted(), o.ID) {
 		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column with --id", o.ID)
@@ -72,6 +77,16 @@ func responseIsCovariate(name string) error {
 	return fault.New(fault.InvalidOption, "%q is the response, so it cannot also be a covariate; take it out of --covariates", name)
 }
 
+// without never removes an empty name, which matches nothing.
 func without(names, unwanted []string) []string {
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(unwanted, name) })
+	set := setOf(unwanted)
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return set[name] })
+}
+
+// withFirst puts a name, unless it is empty, before others.
+func withFirst(name string, others []string) []string {
+	if name == "" {
+		return others
+	}
+	return append([]string{name}, others...)
 }

@@ -21,7 +21,12 @@ func Round(c *pb.Coefficient) Figures {
 	exactWidth := c.CiUpper - c.CiLower
 	narrowest := min(exactWidth, c.NaiveUpper-c.NaiveLower)
 	// The far end of a wide interval needs fewer decimals.
-	coarse := func(v float64) string { return rounded(v, max(narrowest, min(exactWidth, math.Abs(v)))) }
+	coarse := func(v float64) string {
+		if scale := min(exactWidth, math.Abs(v)); scale > 10*narrowest {
+			return rounded(v, scale)
+		}
+		return rounded(v, narrowest)
+	}
 	f := Figures{
 		Estimate: rounded(c.Estimate, narrowest), Adjusted: "-",
 		Lower: coarse(c.CiLower), Upper: coarse(c.CiUpper),

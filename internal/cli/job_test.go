@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestProducersGetTheAnswerOfOneRun(t *testing.T) {
+	c := enterCohort(t)
+	server := startServer(t)
+	save(t, "a.csv", c.csv(0, 40))
+	save(t, "b.csv", c.csv(40, features))
+	model := []string{"--y=y.csv", "--method=omp", "-k3", "--sigma=1", "--contenders=3"}
+
+	id := succeed(t, append([]string{"job", "create", server, "a.csv"}, model...)...)
+	if list := succeed(t, "job", "list", server); !strings.Contains(list, id) || !strings.Contains(list, "pass 1") {
+		t.Errorf("the list is %s", list)
+	}
+	passes := 0
+	for state := "again"; state == "again"; passes++ {
+		if count := succeed(t, "job", "push", server, id, "b.csv", "--first-index=1000"); count != "50" {
+			t.Fatalf("push prints %q", count)
+		}
+		refuse(t, exitFailure, "", "job", "finish", server, id, "--columns=90")
+		if status := succeed(t, "job", "show", server, id); !strings.Contains(status, "50 columns: 1000-1049") {
+			t.Errorf("the status is %s", status)
+		}
+		succeed(t, "job", "push", server, id, "a.csv")
+		state = succeed(t, "job", "finish", server, id, "--columns=90")
+	}
+	shown := decode[struct{ Result answer }](t, succeed(t, "job", "show", server, id, "--format=json"))
+	wantClose(t, shown.Result, solve(t, append(model, "a.csv", "b.csv")...), "name", 1e-9)
+	if passes < 2 || shown.Result.Passes != passes {
+		t.Errorf("the script made %d passes and the job %d; want the same, and several", passes, shown.Result.Passes)
+	}
+	if state := succeed(t, "job", "finish", server, id, "--columns=90"); state != "done" {
+		t.Errorf("finishing again prints %q", state)
+	}
+
+	succeed(t, "job", "delete", server, id)
+	refuse(t, exitFailure, "job", "job", "show", server, id)
+	if list := succeed(t, "job", "list", server, "--format=json"); !strings.Contains(list, `"jobs": []`) {
+		t.Errorf("the list is %s", list)
+	}
+}
+
+func TestPushGuards(t *testing.T) {
+	c := enterCohort(t)
+	server := startServer(t)
+	save(t, "a.csv", c.csv(0, 40))
+
+	inOrderOfY := succeed(t, "job", "create", server, "--y=y.csv")
+	refuse(t, exitFailure, "samples", "job", "push", server, inOrderOfY, "a.csv")
+
+	id := succeed(t, "job", "create", server, "--y=y.csv", "a.csv")
+	refuse(t, exitFailure, "pass", "job", "push", server, id, "a.csv", "--pass=2")
+	refuse(t, exitFailure, "no result yet", "job", "show", server, id, "--format=csv")
+	succeed(t, "job", "push", server, id, "a.csv")
+	o := screenctl(t, "job", "push", server, id, "a.csv", "--first-index=30", "--format=json")
+	if counts := decode[map[string]int](t, o.out); counts["columns_added"] != 30 || counts["columns_received"] != 70 || !strings.Contains(o.errs, "10 of these 40") {
+		t.Errorf("an overlapping push gives %+v", o)
+	}
+}
