@@ -79,8 +79,8 @@ func (c *Config) check() error {
 	switch {
 	case c.MaxMemory < leastMemory:
 		return fault.New(fault.InvalidOption, "--max-memory is %v, but must be at least %v; write a unit, as in 2GiB", c.MaxMemory, leastMemory)
-	case int64(c.MaxStreams) > int64(c.MaxMemory)/2/leastCallBytes:
-		return fault.New(fault.InvalidOption, "--max-streams %d would take over half of --max-memory %v; lower the one or raise the other",
+	case int64(c.MaxStreams) > int64(c.MaxMemory)/4/leastCallBytes:
+		return fault.New(fault.InvalidOption, "--max-streams %d would take over a quarter of --max-memory %v; lower the one or raise the other",
 			c.MaxStreams, c.MaxMemory)
 	case (c.TLSCert == "") != (c.TLSKey == ""):
 		return fault.New(fault.InvalidOption, "--tls-cert and --tls-key go together; give both")

@@ -67,7 +67,11 @@ func (e *entry) publish(ctx context.Context, next *job.Job) error {
 			return err
 		}
 		defer release()
-		if err := e.file.Save(changes(before, next)); err != nil {
+		save := e.file.Save
+		if next.Done() {
+			save = e.file.Compact
+		}
+		if err := save(changes(before, next)); err != nil {
 			return err
 		}
 	}

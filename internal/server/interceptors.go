@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"runtime/debug"
 	"slices"
-	"strings"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
@@ -91,17 +90,12 @@ func cancellable(ctx context.Context, _ *tap.Info) (context.Context, error) {
 	return context.WithValue(ctx, cancelKey{}, cancel), nil
 }
 
-func (s *Server) openCall(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, next grpc.StreamHandler) error {
+func (s *Server) openCall(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, next grpc.StreamHandler) error {
 	c, err := s.newCall(stream)
 	if err != nil {
 		return err
 	}
 	defer func() { c.release() }()
-	if slices.ContainsFunc(pb.ScreenService_ServiceDesc.Methods, func(m grpc.MethodDesc) bool {
-		return strings.HasSuffix(info.FullMethod, "/"+m.MethodName)
-	}) {
-		info.IsClientStream = false // for the metrics
-	}
 	return next(service, c)
 }
 

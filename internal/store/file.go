@@ -33,7 +33,7 @@ type File struct {
 	Created time.Time
 
 	path string
-	// written is what the file should hold; zero if there is no file yet.
+	// written is what the file should hold; zero if it must be written whole.
 	written manifest
 }
 
@@ -54,6 +54,12 @@ func (f *File) Save(changes Changes) error {
 			"retry once its state directory can be written", cause(err))
 	}
 	return nil
+}
+
+// Compact is Save into a new file, which leaves no removed record behind in a free page.
+func (f *File) Compact(changes Changes) error {
+	f.written = manifest{}
+	return f.Save(changes)
 }
 
 // cause keeps the server's paths out of a client's message.

@@ -1,0 +1,3 @@
+package client
+
+func (c *Client) SetCallBytes(bytes int) { c.callBytes = bytes }

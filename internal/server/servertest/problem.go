@@ -1,0 +1,79 @@
+// Package servertest has what the tests of the server, its client and its command share.
+package servertest
+
+import (
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/job"
+	"github.com/screend/screend/internal/source"
+)
+
+// Problem is a seeded job and its columns.
+type Problem struct {
+	Request *pb.CreateJobRequest
+	Blocks  []*block.Block
+}
+
+// NewProblem makes a job with so few contenders that it takes two passes.
+func NewProblem(seed uint64, samples, blocks, width int) *Problem {
+	random := rand.New(rand.NewPCG(seed, 1))
+	normal := func(count int) []float64 {
+		values := make([]float64, count)
+		for i := range values {
+			values[i] = random.NormFloat64()
+		}
+		return values
+	}
+	p := &Problem{Request: &pb.CreateJobRequest{
+		Y: normal(samples), Options: &pb.Options{K: new(int32(4)), Sigma: new(1.0), Contenders: new(int32(5))},
+	}}
+	for i := range blocks {
+		b := &block.Block{FirstIndex: int64(i * width), Columns: int32(width), Encoding: block.Float64, Data: block.Bytes(normal(samples * width))}
+		for j := range width {
+			b.Names = append(b.Names, "gene"+strconv.Itoa(i*width+j))
+		}
+		p.Blocks = append(p.Blocks, b)
+	}
+	return p
+}
+
+// Matrix is all the blocks.
+func (p *Problem) Matrix() source.Matrix { return source.InMemory(len(p.Request.Y), p.Blocks...) }
+
+// Columns is how many there are in all.
+func (p *Problem) Columns() int64 { return p.Matrix().Columns() }
+
+// Check compares a result with that of one clean run in this process.
+func (p *Problem) Check(t testing.TB, got *pb.Result) {
+	t.Helper()
+	want, err := job.Run(t.Context(), proto.CloneOf(p.Request), p.Matrix(), nil)
+	Must(t, err)
+	if len(want.Coefficients) == 0 || len(got.GetCoefficients()) != len(want.Coefficients) ||
+		got.P != want.P || got.Passes != want.Passes || got.Exact != want.Exact || !near(got.Sigma, want.Sigma) {
+		t.Fatalf("got %v, want %v", got, want)
+	}
+	for i, w := range want.Coefficients {
+		g := got.Coefficients[i]
+		if g.Index != w.Index || g.Name != w.Name || !near(g.Estimate, w.Estimate) || !near(g.VLower, w.VLower) || !near(g.VUpper, w.VUpper) ||
+			!near(g.PValue, w.PValue) || !near(g.CiLower, w.CiLower) || !near(g.CiUpper, w.CiUpper) {
+			t.Fatalf("got %v, want %v", g, w)
+		}
+	}
+}
+
+func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*min(math.Abs(a), math.Abs(b)) }
+
+// Must ends the test on an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
