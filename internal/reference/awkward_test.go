@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/screend/screend/gen/screend/v1"
@@ -111,13 +110,7 @@ func TestOMPRunsOutOfDimensions(t *testing.T) {
 	for seed := range trials(20) {
 		g := seeded(seed)
 		factors := g.correlated(20, 3, 0)
-		x := generate(30, func() []float64 {
-			column := make([]float64, 20)
-			for _, factor := range factors {
-				floats.AddScaled(column, g.NormFloat64(), factor)
-			}
-			return column
-		})
+		x := generate(30, func() []float64 { return combine(20, factors, g.normal(3)) })
 		p := g.pose(x, omp, 3).withContenders(6 + seed)
 		want, _ := matchDense(t, p)
 		p.options.K = proto.Int32(6)

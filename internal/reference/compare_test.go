@@ -26,7 +26,7 @@ func matchDense(t *testing.T, p problem) (*pb.Result, *answer) {
 		}
 	case err != nil:
 		t.Fatalf("%v: %v", p, err)
-	case !want.event.degenerate:
+	default:
 		requireSame(t, p, got, want.Result)
 		checkOrderAndPasses(t, p, got, want)
 	}
@@ -50,7 +50,10 @@ func checkOrderAndPasses(t *testing.T, p problem, got *pb.Result, want *answer) 
 	if got.Method == omp {
 		most = want.k + 1
 	}
-	if takesK(got.Method) && p.options.Sigma != nil && int(got.Passes) > most {
+	if p.options.Randomize != nil && p.options.Sigma == nil {
+		most++
+	}
+	if takesK(got.Method) && int(got.Passes) > most {
 		t.Fatalf("%v: %d passes, want at most %d", p, got.Passes, most)
 	}
 }

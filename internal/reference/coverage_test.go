@@ -2,6 +2,7 @@ package reference
 
 import (
 	"math"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -9,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/truncgauss"
 )
 
@@ -23,15 +25,18 @@ type simulation struct {
 
 func simulate(t *testing.T, p problem, strength float64, count int) (s simulation) {
 	t.Helper()
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("thousands of small runs show the race detector nothing new")
+	}
 	g := seeded(p.seed + 1)
-	a, mean := adjust(p), g.signal(p.x, strength)
+	a, mean, m := adjust(p), g.signal(p.x, strength), p.matrix(block.Float64, len(p.x))
 	p.options.Level = proto.Float64(0.9)
 	for trial := range count {
 		p.y = plus(mean, 1, g.normal(len(mean)))
 		if p.options.Randomize != nil {
 			p.options.Seed = proto.Int64(int64(trial))
 		}
-		r := p.run(t)
+		r := p.mustRunOn(t, m)
 		s.meanSigma += r.Sigma / float64(count)
 		if len(r.Coefficients) == 0 {
 			continue

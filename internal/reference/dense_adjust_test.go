@@ -58,6 +58,14 @@ func plus(u []float64, c float64, v []float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(u)), u, c, v)
 }
 
+func combine(length int, vectors [][]float64, weights []float64) []float64 {
+	sum := make([]float64, length)
+	for i, v := range vectors {
+		floats.AddScaled(sum, weights[i], v)
+	}
+	return sum
+}
+
 func pick[T any](values []T, which []int) []T {
 	picked := make([]T, len(which))
 	for i, j := range which {
@@ -146,10 +154,4 @@ func fillMissing(column []float64) (missing int) {
 		}
 	}
 	return len(column) - len(present)
-}
-
-// fullFitSigma is the residual standard deviation of least squares on all columns.
-func (a *adjusted) fullFitSigma() float64 {
-	all := spanOf(a.x)
-	return norm(all.residual(a.y)) / math.Sqrt(float64(len(a.y)-len(a.z)-len(all)))
 }

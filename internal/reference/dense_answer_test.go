@@ -21,7 +21,6 @@ type answer struct {
 	etas  map[int64][]float64 // by raw index, in raw units
 }
 
-// solveDense takes sigma from the options, or else from the full fit.
 func solveDense(p problem) *answer {
 	a, o := adjust(p), p.options
 	d := &answer{adjusted: a, etas: map[int64][]float64{}, Result: &pb.Result{
@@ -54,7 +53,7 @@ func (d *answer) fillDefaults(o *pb.Options) {
 		d.Level = *o.Level
 	}
 	if o.Sigma == nil {
-		d.Sigma = d.fullFitSigma()
+		d.Sigma = d.estimateSigma(int(d.P))
 	}
 	if d.Lambda = o.Lambda; o.Lambda == nil && penalized(o.Method) {
 		d.Lambda = proto.Float64(d.Sigma * math.Sqrt(2*math.Log(float64(d.P))))

@@ -19,9 +19,6 @@ type event struct {
 	chosen []int
 	// record has all that is conditioned on: sets, signs and the order of picks.
 	record string
-	// degenerate says that an optimality condition holds with equality, so that
-	// the lasso's or NNLS's support may not be unique.
-	degenerate bool
 }
 
 func selectOn(x [][]float64, y []float64, method pb.Method, k int, lambda float64) *event {
@@ -107,37 +104,29 @@ func largest(scores []float64, k int, rounding float64) []int {
 // lasso adds the event of Lee, Sun, Sun and Taylor (2016), on the columns chosen so far.
 func (e *event) lasso(x [][]float64, lambda float64) {
 	support, signs := lassoSupport(pick(x, e.chosen), e.y, lambda)
+	support, signs = lowestOptimum(pick(x, e.chosen), e.y, support, signs, lambda, 1, -1)
 	e.requireOptimal(x, pick(e.chosen, support), signs, lambda, 1, -1)
 }
 
 // nnls has the lasso's event with no penalty and one side.
 func (e *event) nnls(x [][]float64) {
 	support := nnlsSupport(pick(x, e.chosen), e.y)
-	e.requireOptimal(x, pick(e.chosen, support), slices.Repeat([]float64{1}, len(support)), 0, 1)
+	support, signs := lowestOptimum(pick(x, e.chosen), e.y, support, slices.Repeat([]float64{1}, len(support)), 0, 1)
+	e.requireOptimal(x, pick(e.chosen, support), signs, 0, 1)
 }
 
 func (e *event) requireOptimal(x [][]float64, active []int, signs []float64, lambda float64, sides ...float64) {
 	etas, fitted := contrasts(pick(x, active)), spanOf(pick(x, active))
-	shrinkage := make([]float64, len(e.y)) // lambda X (X'X)^-1 s
-	for i, eta := range etas {
-		floats.AddScaled(shrinkage, lambda*signs[i], eta)
-	}
+	shrinkage := combine(len(e.y), etas, scaled(lambda, signs)) // lambda X (X'X)^-1 s
 	for i, eta := range etas {
 		e.require(scaled(-signs[i], eta), -signs[i]*floats.Dot(eta, shrinkage), norm(eta))
-		e.degenerate = e.degenerate || e.slack(len(e.a)-1) == 0
 	}
 	for _, j := range without(e.chosen, active...) {
 		for _, side := range sides {
 			e.require(scaled(side, fitted.residual(x[j])), lambda-side*floats.Dot(x[j], shrinkage), norm(x[j]))
-			e.degenerate = e.degenerate || e.slack(len(e.a)-1) == 0 && !opposes(x[j], pick(x, active))
 		}
 	}
 	e.chosen, e.record = active, e.record+fmt.Sprint(active, signs)
-}
-
-// opposes reports a negative multiple of an active column, which could never stand in for it.
-func opposes(column []float64, active [][]float64) bool {
-	return slices.ContainsFunc(active, func(x []float64) bool { return floats.Dot(column, x) < (1e-14-1)*norm(column)*norm(x) })
 }
 
 // slack is b - Ay in one row, and 0 at a tie.

@@ -25,9 +25,8 @@ func TestMessyProblemsMatchTheDenseConstraints(t *testing.T) {
 			if seed%3 == 0 {
 				p = p.randomized(math.Pow(10, 3*g.Float64()-2))
 			}
-			if got, want := matchDense(t, p); !want.event.degenerate {
-				compared += len(got.GetCoefficients())
-			}
+			got, _ := matchDense(t, p)
+			compared += len(got.GetCoefficients())
 		}
 		if compared < 100 {
 			t.Errorf("only %d coefficients were compared", compared)
@@ -45,9 +44,6 @@ func TestSelectionChangesExactlyAtTheLimits(t *testing.T) {
 				p = p.randomized(0.25)
 			}
 			got, dense := matchDense(t, p)
-			if dense.event.degenerate {
-				continue
-			}
 			for _, c := range got.GetCoefficients() {
 				crossed += crossLimit(t, p, dense, c, c.VLower) + crossLimit(t, p, dense, c, c.VUpper)
 			}
