@@ -80,13 +80,14 @@ func (d delimiter) cellAt(data []byte, at int) (c cell, ok bool) {
 	} else if c.breaks > 0 {
 		return c, false // A stray quote must not swallow the lines up to the next one.
 	}
+	if end == len(data) {
+		return c, false
+	}
 	if d == spaces {
 		end = d.skipPadding(data, end)
 	}
 	switch {
-	case end == len(data):
-		return c, false
-	case isLineEnd(data[end]):
+	case end < len(data) && isLineEnd(data[end]):
 		c.last, c.next = true, afterLineEnd(data, end)
 	case d == spaces:
 		c.next = end

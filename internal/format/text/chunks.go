@@ -114,7 +114,8 @@ func (s *splitter) cutCellByCell(data []byte) int {
 				c, ok = cell{last: true, next: next}, true
 			}
 		}
-		if !ok {
+		// Spaces at the very end may yet be followed by a line end.
+		if !ok || !c.last && c.next == len(data) {
 			break
 		}
 		if at, column = c.next, column+1; c.last {

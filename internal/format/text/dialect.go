@@ -23,7 +23,7 @@ func (r *reader) chooseSample(from position) (*sample, error) {
 		return r.columnOrPair(single, best)
 	}
 	// Names and ids may hold spaces, so a table that another delimiter explains is kept.
-	if best != nil && best.numbers() > 0 && best.hasFittingHeader() {
+	if best != nil && best.numbers() > 0 && best.hasFittingHeader() && !best.hasSpacedNumbers() {
 		return best, nil
 	}
 	spaced := r.sample(from, spaces)
@@ -63,6 +63,14 @@ func (s *sample) hasFittingHeader() bool {
 		}
 	}
 	return false
+}
+
+// hasSpacedNumbers finds a cell such as "5 -2", which is left when decimal commas are taken for delimiters.
+func (s *sample) hasSpacedNumbers() bool {
+	spaced := func(e entry) bool {
+		return isWord(e) && !e.quoted && strings.ContainsAny(e.text, " \t") && strings.Trim(e.text, "0123456789+-eENA \t") == ""
+	}
+	return s.delimiter == ',' && slices.ContainsFunc(s.rows(0), func(l *line) bool { return slices.ContainsFunc(l.head, spaced) })
 }
 
 // mayBeDecimals is true when every line with two cells looks like 12,5.

@@ -27,6 +27,12 @@ func (r *reader) isHeader(top *line, rows []*line) bool {
 	return hasCorner(top, rows) || areLabels(top, names, rows)
 }
 
+// isShortHeaderOfNumbers recognises numeric names that R wrote above rows with text names.
+func isShortHeaderOfNumbers(top *line, rows []*line) bool {
+	return len(rows) > 0 && top.width == rows[0].width-1 && all(columnOf(rows, 0), isWord) &&
+		all(top.head, entry.isInteger) && distinct(textsOf(top.head))
+}
+
 // hasCorner recognises a header by its first cell, as in ",0,1,2" or "gene,101,102".
 func hasCorner(top *line, rows []*line) bool {
 	corner, below := top.head[0], columnOf(rows, 0)
