@@ -10,6 +10,7 @@ func generatedName(index int) string { return "x" + strconv.Itoa(index) }
 
 // planColumns gives each column its role when features are in columns, and returns where the rows start.
 func (t *table) planColumns() (position, error) {
+	t.idColumn = t.matchingColumn()
 	body, err := t.eachName(func(column int, name string) error {
 		t.finder.See(name)
 		role := t.columnRole(column, name)
@@ -83,7 +84,7 @@ func (t *table) columnRole(column int, name string) role {
 	switch {
 	case column < t.margin:
 		return ignored
-	case t.take[name], name == t.ID && name != "", t.isRowNames(column, name):
+	case t.take[name], name == t.ID && name != "", t.isRowNames(column, name), column == t.idColumn:
 		return kept
 	case t.mayHoldIDs(column):
 		if t.TakeAll || t.exclude[name] {
@@ -118,6 +119,10 @@ func (t *table) holdColumn(column int, name string, role role) error {
 	case t.take[name]:
 	case t.isRowNames(column, name):
 		t.ids = h
+	case column == t.idColumn:
+		if t.ids == nil || isUnnamed(t.ids.name) {
+			t.ids = h
+		}
 	case t.mayHoldIDs(column):
 		t.maybeIDs = h
 	}

@@ -44,6 +44,22 @@ func (t *table) settleIDs() error {
 	return nil
 }
 
+// matchingColumn finds the other file's ids in a column of text other than the first, or gives -1.
+func (t *table) matchingColumn() int {
+	for column := t.margin; column < min(t.width, sampledCells) && len(t.known) > 0; column++ {
+		cells := columnOf(t.layout.rows, column)
+		matches := count(cells, func(e entry) bool { return t.known[e.text] })
+		switch {
+		case 2*matches <= len(cells):
+		case column == t.margin:
+			return -1
+		case count(cells, isNumber) == 0:
+			return column
+		}
+	}
+	return -1
+}
+
 // matchesKnown says whether a column holds the other file's ids, and is not a
 // count or an age that shares some values with them.
 func (t *table) matchesKnown(h *held) bool {

@@ -61,6 +61,7 @@ var savedForms = map[string]string{
 	"hash on the header":     "#" + swap(",", "\t"),
 	"code fence":             "```csv\n" + clean + "```\n",
 	"empty rows":             "\n" + swap("\n", "\n\n  \n,,,\n"),
+	"dashes for units":       swap("y\n", "y\n,-,-,\n"),
 	"trailing delimiter":     swap("\n", ",\n"),
 	"trailing on rows":       swap("7\n", "7,\n", "8\n", "8,\n", "9.5\n", "9.5,\n"),
 	"trailing on header":     swap("y\n", "y,\n"),
@@ -126,6 +127,7 @@ var layouts = []example{
 	{"a chosen delimiter", "a:b\n1:2\n", options(":", "", ""), "a[1] b[2]"},
 	{"Windows-1252", encode(charmap.Windows1252, "größe,y\n1,2\n"), source.Request{Take: list("größe")}, "y[2] +größe[1]"},
 	{"Shift JIS", encode(japanese.ShiftJIS, "表示,y\n1,2\n"), options("", "", "cp932"), "表示[1] y[2]"},
+	{"a stray byte", "id,a\nZoë L\xe9a,1\n", none, "ids[Zoë Léa] a[1]"},
 	{"decomposed accents", "id,a\ne\u0301,1\n", none, "ids[é] a[1]"},
 }
 
@@ -141,6 +143,7 @@ var idRules = []example{
 	{"matched", "n,a\n7,1\n9,2\n", knowing("9", "7"), "ids[7 9] a[1 2]"},
 	{"matched, mixed", "n,a\n01005,1\nLAL4,2\n", knowing("LAL4", "01005"), "ids[01005 LAL4] a[1 2]"},
 	{"matched beside row numbers", ",n,a\n1,u,5\n2,v,6\n", knowing("v", "u"), "ids[u v] a[5 6]"},
+	{"matched in the last column", "a,n\n5,u\n6,v\n", knowing("v", "u"), "ids[u v] a[5 6]"},
 	{"counts that share values with ids", "n,a\n1,1\n2,2\n1,3\n2,4\n", knowing("1", "2", "3", "4"), "n[1 2 1 2] a[1 2 3 4]"},
 	{"zero-padded", "n,a\n01005,1\n04006,2\n44001,3\n", none, "ids[01005 04006 44001] a[1 2 3]"},
 	{"one stray zero", "n,a\n05,1\n12,2\n", none, "n[5 12] a[1 2]"},
@@ -193,6 +196,7 @@ func TestGuessesAreNoted(t *testing.T) {
 		{"points", "a;b\n1.234;25\n", none, `"1.234"|--decimal`},
 		{"numeric ids", "id,a\n7,1\n9,2\n", none, `--id "id"`},
 		{"orientation", ",s1,s2\ng1,1,2\n", knowing("s1", "s2"), "each row"},
+		{"totals", "g,s1,s2\ng1,1,2\nTotal,1,2\n", transpose, `--exclude "Total"`},
 		{"open end", "a,b\n1,2\n3,", none, "cut off"},
 		{"hash", swap("s2", "#s2"), none, "line 3"},
 		{"numeric header", "0,1,2\n0.5,1.5,2.5\n", none, "line 1|header"},

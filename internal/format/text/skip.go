@@ -14,8 +14,8 @@ func (p *parser) skippable() int {
 	}
 	for at := p.at; ; {
 		c, ok := p.delimiter.cellAt(data, at)
-		// pandas writes "" for a missing value that is alone on its line.
-		if !ok || len(c.text) > 0 || c.quoted && p.width == 1 {
+		// A row of units may be all dashes. pandas writes "" for a missing value that is alone on its line.
+		if !ok || len(c.text) > 0 && (at == p.at || string(c.text) != "-") || c.quoted && p.width == 1 {
 			return -1
 		}
 		if at = c.next; c.last {

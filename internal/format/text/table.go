@@ -27,12 +27,16 @@ type table struct {
 	appender *spool.Appender
 	names    *spool.Names
 
-	held      []*held // in file order
-	nextHeld  int     // the one that the next kept cell belongs to
-	ids       *held   // certain to be the ids
-	maybeIDs  *held
-	samples   int
-	headerIDs []string // when features are in rows
+	held     []*held // in file order
+	nextHeld int     // the one that the next kept cell belongs to
+	ids      *held   // certain to be the ids
+	maybeIDs *held
+	samples  int
+	idColumn int // one that the sampled rows show to hold the other file's ids, or -1
+
+	// When features are in rows.
+	headerIDs   []string
+	lastFeature string
 
 	line        int   // of the next chunk
 	rows        int   // of data
@@ -144,10 +148,9 @@ func (t *table) finish() (*source.File, error) {
 	file := &source.File{Samples: t.samples, Absent: t.finder.Absent()}
 	if t.ids != nil {
 		file.IDs, file.RowNumbers = t.ids.cells, isUnnamed(t.ids.name) && isCounting(t.ids.cells)
-		if last := len(file.IDs) - 1; !t.transposed && isSummary(file.IDs[last]) && !t.known[file.IDs[last]] {
-			return nil, t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line, or rename the sample",
-				show(file.IDs[last]))
-		}
+	}
+	if err := t.checkLastRow(); err != nil {
+		return nil, err
 	}
 	var err error
 	if file.Taken, err = t.variables(); err != nil {
@@ -158,6 +161,23 @@ func (t *table) finish() (*source.File, error) {
 	}
 	file.Notes = t.notes
 	return file, nil
+}
+
+// checkLastRow looks for a spreadsheet's totals. They would spoil the answer as a
+// sample, but as a feature they are merely unwanted.
+func (t *table) checkLastRow() error {
+	if t.transposed {
+		if isSummary(t.lastFeature) {
+			t.note("the last row, %s, was used as a feature; if it sums up the others, give --exclude %[1]s", show(t.lastFeature))
+		}
+		return nil
+	}
+	last := t.samples - 1
+	if t.ids == nil || !isSummary(t.ids.cells[last]) || t.known[t.ids.cells[last]] {
+		return nil
+	}
+	return t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line, or rename the sample",
+		show(t.ids.cells[last]))
 }
 
 func isSummary(id string) bool {
