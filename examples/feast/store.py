@@ -8,9 +8,9 @@ import pandas as pd
 from feast import Entity, FeatureStore, FeatureView, Field, FileSource, ValueType
 from feast.types import Float64
 
-CUSTOMERS, FEATURES_PER_VIEW = 500, 100
+CUSTOMERS, FEATURES_PER_VIEW = 500, 20
 VIEWS = ("orders", "browsing", "support")
-TRUE_SLOPES = {"orders_7": 0.6, "browsing_42": -0.5, "support_3": 0.4}
+TRUE_SLOPES = {"orders_7": 0.6, "browsing_12": -0.5, "support_3": 0.4}
 OBSERVED = datetime(2025, 6, 1, tzinfo=UTC)
 
 CONFIGURATION = """\

@@ -1,5 +1,6 @@
 import subprocess
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -43,6 +44,18 @@ def test_an_iterator_survives_a_restart(problem, start_server, folder):
     result = screend.screen(blocks(), y, sigma=1, server=server.address)
     restart.join()
     assert_same(result, screend.screen(X, y, sigma=1, one_pass=True))
+
+
+def test_a_slow_iterator_is_not_taken_for_dead(problem, start_server, monkeypatch):
+    monkeypatch.setattr("screend._connection._HEARTBEAT_SECONDS", 0.02)
+    X, y = problem
+
+    def blocks():
+        yield X[:, :100]
+        time.sleep(2.5)
+        yield X[:, 100:]
+
+    assert screend.screen(blocks(), y, server=start_server("--stall-timeout", "1s").address, retry_for=0).p == 300
 
 
 def test_patience_ends(problem, start_server, folder):

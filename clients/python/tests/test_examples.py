@@ -21,5 +21,5 @@ def test_docs(page, tmp_path):
 
 def test_feast():
     output = run("examples/feast/pipeline.py")
-    assert "Selected 5 of 300 columns" in output
-    assert re.findall(r"^(\w+_\d+) ", output, re.MULTILINE)[:3] == ["orders_7", "browsing_42", "support_3"]
+    assert "Selected 5 of 60 columns" in output
+    assert re.findall(r"^(\w+_\d+) ", output, re.MULTILINE)[:3] == ["orders_7", "browsing_12", "support_3"]

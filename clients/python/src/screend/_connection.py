@@ -22,6 +22,7 @@ _PASSING_REASONS = {"OVERLAP", "SERVER_BUSY", "STORAGE_FAILED"}
 _INPUT_REASONS = {"INVALID_OPTION", "INVALID_DATA", "INVALID_BLOCK", "NO_ANSWER"}
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 5.0
 _MESSAGES_AHEAD = 2
+_HEARTBEAT_SECONDS = 10.0
 
 
 class CallError(Exception):
@@ -77,16 +78,16 @@ class Connection:
     def send_once(self, method: str, messages: Iterable[bytes]) -> int:
         """Push or PushSummary, whose replies are alike. Returns the columns added."""
         start: Any = self._channel.stream_unary(_SERVICE + method, None, pb.PushResponse.FromString).future
-        with self._fed(start, messages) as call, _our_call():
+        with self._fed(start, messages, _HEARTBEAT_SECONDS) as call, _our_call():
             return int(call.result().columns_added)
 
     def scan_once(self, messages: Iterable[bytes]) -> bytes:
         start: Any = self._channel.stream_stream(_SERVICE + "Scan", None, pb.ScanResponse.FromString)
-        with self._fed(start, messages) as call, _our_call():
+        with self._fed(start, messages, None) as call, _our_call():
             return b"".join(reply.piece for reply in call)
 
     @contextmanager
-    def _fed(self, start: Callable[..., Any], messages: Iterable[bytes]) -> Iterator[Any]:
+    def _fed(self, start: Callable[..., Any], messages: Iterable[bytes], heartbeat: float | None) -> Iterator[Any]:
         """Makes messages on this thread while gRPC's sends them.
 
         On gRPC's thread, the user's code would lose its exceptions, Ctrl-C and anything bound to a thread.
@@ -95,7 +96,14 @@ class Connection:
         room = threading.Semaphore(_MESSAGES_AHEAD)
 
         def requests() -> Iterator[bytes]:
-            while (message := outbox.get()) is not None:
+            while True:
+                try:
+                    message = outbox.get(timeout=heartbeat)
+                except queue.Empty:
+                    yield b""  # tells the server that a slow producer is still alive
+                    continue
+                if message is None:
+                    return
                 room.release()
                 yield message
 
@@ -139,6 +147,7 @@ class Connection:
             return (InputError if reason in _INPUT_REASONS else ScreendError)(
                 details, reason
             ), reason in _PASSING_REASONS
+        details = " ".join(details.rpartition("last error: ")[2].split())
         if failure.code not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
             return ScreendError(f"the server at {server} failed: {details}", failure.code.name), False
         if self._access.private:

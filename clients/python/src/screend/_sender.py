@@ -46,7 +46,7 @@ class Sender:
         self.added = 0
 
     def send_features(self, features: Features) -> None:
-        def missing_blocks(span: range) -> Iterator[Block]:
+        def missing_blocks(span: range, again: bool) -> Iterator[Block]:
             for part in lacking(span, self._received):
                 yield from features.blocks(part)
 
@@ -60,16 +60,17 @@ class Sender:
         """Returns the number of columns in the stream."""
         held: list[Block] = []
 
-        def missing_blocks() -> Iterator[Block]:
-            size = sum(len(block.message) for block in held)
-            yield from filter(self._lacks, held.copy())
+        def missing_blocks(again: bool) -> Iterator[Block]:
+            # A repeat takes no new blocks, so a slow iterator cannot use up the time for retries.
+            return filter(self._lacks, held if again else chain(held.copy(), more_blocks()))
+
+        def more_blocks() -> Iterator[Block]:
+            size = len(held[0].message)
             while size < HELD_BYTES and (block := next(blocks, None)):
                 held.append(block)
                 size += len(block.message)
-                if self._lacks(block):
-                    yield block
+                yield block
 
-        # A push is opened only once there is something to put in it.
         for first in blocks:
             held[:] = [first]
             self._push(missing_blocks)
@@ -94,14 +95,14 @@ class Sender:
         # For any other pass, everything is sent so that the server can refuse it.
         return ranges_of(job.received) if getattr(job, "pass") == self._pass and not job.done else ()
 
-    def _push(self, missing_blocks: Callable[[], Iterator[Block]]) -> None:
+    def _push(self, missing_blocks: Callable[[bool], Iterator[Block]]) -> None:
         connection = self._connection
 
         def attempt(again: bool) -> int:
             if again:
                 reply = connection.call_once(connection.stub.GetJob, pb.GetJobRequest(job_id=self._job_id))
                 self._received = self._received_by(reply.job)
-            return connection.send_once("Push", self._messages(missing_blocks()))
+            return connection.send_once("Push", self._messages(missing_blocks(again)))
 
         self.added += connection.retry(attempt)
 

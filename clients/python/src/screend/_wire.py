@@ -11,7 +11,7 @@ from screend.v1 import screend_pb2 as pb
 Encoding: TypeAlias = pb.Encoding.ValueType
 
 PIECE_BYTES = 1 << 20
-BLOCK_BYTES = 2 << 20
+BLOCK_BYTES = 1 << 20
 # Keeps the names of very short columns from outweighing their values.
 BLOCK_COLUMNS = 1 << 14
 # The most that is gathered at once from a matrix that does not store its columns whole.
