@@ -52,7 +52,7 @@ class ServerHook(BuildHookInterface):  # type: ignore[type-arg]
         system, processor = self.go("env", "GOOS", "GOARCH").split()
         self.scratch = tempfile.TemporaryDirectory()
         binary = Path(self.scratch.name, "screend.exe" if system == "windows" else "screend")
-        self.go("build", "-buildvcs=false", "-ldflags=-s -w", "-trimpath", "-o", str(binary), "./cmd/screend")
+        self.go("build", "-buildvcs=false", "-ldflags=-s -w", "-o", str(binary), "./cmd/screend")
         build_data["force_include"][str(binary)] = f"screend/bin/{binary.name}"
         build_data["force_include"][str(self.module / "LICENSE")] = "screend/LICENSE"
         build_data["pure_python"] = False

@@ -62,7 +62,7 @@ def test_patience_ends(problem, start_server, folder):
     server = start_server("--listen", f"unix:{folder}/socket")
     job = screend.Job.create(problem[1], server=server.address, retry_for=0.2)
     server.kill()
-    with pytest.raises(screend.ScreendError, match=r"lost the server .* gave up after 0\.2 s"):
+    with pytest.raises(screend.ScreendError, match=r"lost the server .*gave up after 0\.2 s"):
         job.status()
     with pytest.raises(screend.ScreendError, match="cannot reach a server"):
         screend.screen(*problem, server=server.address)

@@ -19,6 +19,7 @@ def test_reference_answer(diabetes):
     result = screend.screen(diabetes, "progression", k=2, level=0.9)
     assert (result.n, result.sigma, result.sigma_source) == (442, pytest.approx(want["sigma"]), "full-fit")
     for got, coefficient in zip(result.coefficients, want["coefficients"], strict=True):
+        assert got.name == coefficient.pop("name")
         assert {key: getattr(got, key) for key in coefficient} == pytest.approx(coefficient, rel=1e-6, abs=0)
 
 
