@@ -31,14 +31,19 @@ next_span <- function(features, sent, block_bytes, most_columns = 2^16) {
   ahead[seq_len(max(1, sum(cumsum(column_bytes(features, ahead)) <= block_bytes)))]
 }
 
-new_block <- function(features, span) {
+# The pieces of a PushRequest's block.
+block_pieces <- function(features, span) {
   positions <- features$positions[span]
   data <- features$data
   # The server needs names only for its messages, and limits their length.
   names <- substr(as_utf8(column_names(data, positions)), 1, 200)
-  do.call(new_message, c(
-    list("Block", first_index = span[1] - 1, columns = length(span), samples = data$samples,
-         names = names),
-    data$encode(positions)
+  fields <- data$encode(positions)
+  pieces <- list(serialized(
+    "Block", first_index = span[1] - 1, columns = length(span), samples = data$samples,
+    names = names, encoding = fields$encoding
   ))
+  for (field in setdiff(names(fields), "encoding")) {
+    pieces <- c(pieces, field_pieces("Block", field, fields[field]))
+  }
+  field_pieces("PushRequest", "block", pieces)
 }

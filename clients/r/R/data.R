@@ -15,8 +15,11 @@ new_data <- function(x, features_in_rows) {
     sparse_reader(x, features_in_rows)
   } else {
     fail_data("`x` must be a matrix, a data frame or a dgCMatrix, not ", quoted(class(x)[1]),
-              "; convert it with as.matrix(), or a sparse one with ",
-              "as(as(as(x, \"dMatrix\"), \"generalMatrix\"), \"CsparseMatrix\")")
+              "; convert it with ", if (isS4(x) && inherits(x, "sparseMatrix")) {
+                "as(as(as(x, \"dMatrix\"), \"generalMatrix\"), \"CsparseMatrix\")"
+              } else {
+                "as.matrix()"
+              })
   }
   sides <- if (features_in_rows) 2:1 else 1:2
   labels <- list(row_ids(x), colnames(x))[sides]
@@ -40,13 +43,10 @@ holds_numbers <- function(values) {
 
 holds_text <- function(values) is.character(values) || is.factor(values)
 
-float64_fields <- function(values) {
-  attributes(values) <- NULL
-  list(encoding = "ENCODING_FLOAT64", data = little_endian(as.double(values)))
-}
+float64_fields <- function(values) list(encoding = "ENCODING_FLOAT64", data = as.double(values))
 
 int8_fields <- function(values) {
-  list(encoding = "ENCODING_INT8", data = little_endian(as.integer(values), size = 1))
+  list(encoding = "ENCODING_INT8", data = writeBin(as.integer(values), raw(), size = 1))
 }
 
 matrix_reader <- function(x, features_in_rows) {
@@ -55,11 +55,13 @@ matrix_reader <- function(x, features_in_rows) {
               "give numbers, or a data frame with its text columns named in `exclude`")
   }
   slice <- function(positions) {
-    if (features_in_rows) t(x[positions, , drop = FALSE]) else x[, positions, drop = FALSE]
+    values <- if (features_in_rows) t(x[positions, , drop = FALSE]) else x[, positions]
+    attributes(values) <- NULL
+    values
   }
   narrow <- fits_int8(x)
   list(
-    column = function(j) as.vector(slice(j)),
+    column = slice,
     encode = function(positions) (if (narrow) int8_fields else float64_fields)(slice(positions)),
     bytes = (if (narrow) 1 else 8) * dim(x)[1 + features_in_rows]
   )

@@ -1,8 +1,8 @@
 grpc_status <- c(ok = 0L, resource_exhausted = 8L, aborted = 10L, unavailable = 14L)
 
 # Makes one unary call, and returns the response or signals a screend_error.
-call_once <- function(server, method, request) {
-  handle <- new_grpc_handle(server, framed(request))
+call_once <- function(server, method, body) {
+  handle <- new_grpc_handle(server, body)
   scheme <- if (server$tls) "https" else "http"
   url <- sprintf("%s://%s/screend.v1.ScreenService/%s", scheme, server$authority, method)
   reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
@@ -19,7 +19,8 @@ new_grpc_handle <- function(server, body) {
   http2_prior_knowledge <- 5L
   handle <- curl::new_handle(
     http_version = http2_prior_knowledge, post = TRUE,
-    postfieldsize_large = length(body), postfields = body, upload_buffersize = 2^20,
+    postfieldsize_large = length(body), postfields = body,
+    # Leave upload_buffersize alone: at 1 MiB, libcurl 7.88 sometimes sends part of a body twice.
     # libcurl 7.88 fails on a cleartext HTTP/2 connection that it has used before.
     fresh_connect = TRUE, forbid_reuse = TRUE,
     followlocation = FALSE, httpproxytunnel = TRUE, connecttimeout = 20,
@@ -32,15 +33,15 @@ new_grpc_handle <- function(server, body) {
   curl::handle_setheaders(handle, .list = headers)
 }
 
-# A gRPC frame: 0 for "not compressed", the length, the message.
-framed <- function(message) {
-  bytes <- message$serialize(NULL)
-  # A connection joins raw vectors several times faster than c().
+# A gRPC frame: 0 for "not compressed", the length, and the pieces of one message.
+framed <- function(pieces) {
+  size <- piece_bytes(pieces)
+  # A connection joins vectors several times faster than c().
   frame <- rawConnection(raw(), "wb")
   on.exit(close(frame))
   writeBin(as.raw(0), frame)
-  writeBin(length(bytes), frame, size = 4, endian = "big")
-  writeBin(bytes, frame)
+  writeBin(as.integer(size), frame, size = 4, endian = "big")
+  for (piece in pieces) writeBin(piece, frame, endian = "little")
   rawConnectionValue(frame)
 }
 
@@ -76,12 +77,14 @@ is_passing <- function(error, method) {
 }
 
 # Repeats a call, with growing pauses, while its failure may pass.
-call_server <- function(server, method, ...) {
-  request <- new_message(paste0(method, "Request"), ...)
+call_server <- function(server, method, ..., job_id = NULL, pieces = NULL) {
+  type <- paste0(method, "Request")
+  # With the id last, a body that was shifted on its way names no job and is refused.
+  body <- framed(c(pieces, list(serialized(type, ...), serialized(type, job_id = job_id))))
   pause <- 0.05
   deadline <- NULL
   repeat {
-    reply <- tryCatch(call_once(server, method, request), screend_error = identity)
+    reply <- tryCatch(call_once(server, method, body), screend_error = identity)
     if (!inherits(reply, "screend_error")) return(reply)
     if (is.null(deadline)) deadline <- seconds() + server$retry_for
     if (!is_passing(reply, method) || seconds() >= deadline || !server$alive()) stop(reply)

@@ -23,11 +23,15 @@ delete_job <- function(server, id) {
 
 # Returns a function that sends one pass. Blocks shrink for good if the server finds them too large.
 new_sender <- function(server, features, block_bytes = 2^22) {
+  blocks <- 0
   function(job, bar) {
     sent <- 0
     while (sent < length(features$positions)) {
       span <- next_span(features, sent, block_bytes)
-      refusal <- push_block(server, job, features, span)
+      pieces <- block_pieces(features, span)
+      # Left to itself, R lets spent blocks pile up to about the size of x.
+      if ((blocks <<- blocks + 1) %% 8 == 0) gc(full = FALSE)
+      refusal <- push_block(server, job, features, pieces)
       if (is.null(refusal)) {
         sent <- sent + length(span)
         bar$update(job$pass, sent)
@@ -39,11 +43,23 @@ new_sender <- function(server, features, block_bytes = 2^22) {
   }
 }
 
-push_block <- function(server, job, features, span) {
+push_block <- function(server, job, features, pieces) {
   tryCatch({
-    call_server(server, "Push", job_id = job$id, pass = job$pass, block = new_block(features, span))
+    call_server(server, "Push", job_id = job$id, pass = job$pass, pieces = pieces)
     NULL
-  }, screend_limit_exceeded = identity)
+  }, screend_limit_exceeded = identity, screend_invalid_data = function(error) {
+    stop(with_position(error, features))
+  })
+}
+
+# The server's message counts features from 0, and the user counts columns of x from 1.
+with_position <- function(error, features) {
+  pattern <- "^(.*\" \\(index )([0-9]+)(\\).*)$"
+  parts <- regmatches(error$message, regexec(pattern, error$message))[[1]]
+  if (length(parts) > 0) {
+    error$message <- paste0(parts[2], features$positions[as.double(parts[3]) + 1], parts[4])
+  }
+  error
 }
 
 # Draws on standard error, once a job has run for half a second.

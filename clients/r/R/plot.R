@@ -74,7 +74,7 @@ draw_intervals <- function(lower, upper, estimate, height, kind, size) {
 }
 
 draw_legend <- function(result) {
-  labels <- c(paste(interval_title(result), "given the selection"), "naive")
+  labels <- c(paste(interval_title(result), "given the selection   "), "naive")
   graphics::legend(
     graphics::grconvertX(1, "npc"), graphics::grconvertY(1, "npc"), labels,
     col = plot_colours, lwd = 2, pch = c(19, 21), pt.bg = "white", cex = 0.85, text.width = NA,

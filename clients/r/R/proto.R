@@ -34,8 +34,23 @@ optional_number <- function(message, field, absent = NULL) {
   if (message$has(field)) as.double(message[[field]]) else absent
 }
 
-little_endian <- function(values, size = NA_integer_) {
-  writeBin(values, raw(), size = size, endian = "little")
+serialized <- function(type, ...) new_message(type, ...)$serialize(NULL)
+
+# Pieces are raw, integer or double vectors whose bytes, joined, make a message. A block's
+# values travel so because RProtoBuf would copy them four times more.
+piece_bytes <- function(pieces) {
+  sum(lengths(pieces) * c(raw = 1, integer = 4, double = 8)[vapply(pieces, typeof, "")])
+}
+
+# Wraps pieces as a field of bytes, or of a nested message.
+field_pieces <- function(type, field, pieces) {
+  length_delimited <- 2
+  tag <- 8 * RProtoBuf::number(descriptor_of(type)[[field]]) + length_delimited
+  c(list(c(varint(tag), varint(piece_bytes(pieces)))), pieces)
+}
+
+varint <- function(number) {
+  if (number < 128) as.raw(number) else c(as.raw(128 + number %% 128), varint(number %/% 128))
 }
 
 # Protobuf's strings are UTF-8, but RProtoBuf does not mark them so.

@@ -7,8 +7,8 @@ sparse_reader <- function(x, features_in_rows) {
     encode = function(positions) {
       found <- entries(x, positions)
       list(
-        encoding = "ENCODING_SPARSE", data = little_endian(x@x[found$at]),
-        sparse_rows = little_endian(found$samples), sparse_counts = little_endian(counts[positions])
+        encoding = "ENCODING_SPARSE", data = x@x[found$at],
+        sparse_rows = found$samples, sparse_counts = counts[positions]
       )
     },
     bytes = 4 + 12 * counts

@@ -7,6 +7,8 @@ test_that("indices are positions in x, and default names agree with them", {
   expect_identical(fit$coefficients$name, c("V7", "V3"))
   expect_identical(fit$coefficients$duplicates[[2]], data.frame(index = 31L, name = "V31"))
   expect_identical(quietly(cbind(y = data$y, data$x), "y", k = 2)$coefficients$index, c(8L, 4L))
+  x[2, 5] <- Inf
+  expect_refusal(screen(x, data$y, exclude = 1:2), "\"V5\" \\(index 5\\)", "invalid_data")
 })
 
 test_that("features may lie in rows", {

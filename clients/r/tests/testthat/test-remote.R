@@ -94,3 +94,17 @@ test_that("a job outlives a restart of the server", {
   expect_same_fit(quietly(mtcars, "mpg", server = address), expected)
   expect_gte(tries, 3)
 })
+
+test_that("a push whose bytes were shifted on the way is refused", {
+  server <- remote_server(local_server()$address)
+  data <- planted()
+  job <- call_server(server, "CreateJob", y = data$y)$job
+  pieces <- block_pieces(new_features(new_data(data$x, FALSE), NULL), 1:30)
+  sent <- NULL
+  local_spy(function(method) sent <<- dynGet("body"))
+  call_server(server, "Push", job_id = job$id, pass = 1, pieces = pieces)
+  body <- sent
+  expect_identical(utils::tail(body, nchar(job$id)), charToRaw(job$id))
+  repeated <- c(body[1:1000], body[-(1:992)])[seq_along(body)]
+  expect_refusal(call_once(server, "Push", repeated), NULL, "invalid_block")
+})
