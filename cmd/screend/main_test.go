@@ -35,7 +35,7 @@ type process struct {
 	stderr  bytes.Buffer
 }
 
-func command(t *testing.T, args ...string) *exec.Cmd {
+func command(t testing.TB, args ...string) *exec.Cmd {
 	self, err := os.Executable()
 	must(t, err)
 	cmd := exec.Command(self, append([]string{"--listen", "127.0.0.1:0", "--exit-with-stdin"}, args...)...)
@@ -43,7 +43,7 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 	return cmd
 }
 
-func start(t *testing.T, args ...string) *process {
+func start(t testing.TB, args ...string) *process {
 	p := &process{Cmd: command(t, args...)}
 	p.Stderr = &p.stderr
 	stdout, err := p.StdoutPipe()
