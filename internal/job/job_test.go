@@ -117,3 +117,13 @@ func TestAnInfiniteCellIsNamed(t *testing.T) {
 	_, err := push(must(job.New(request(&pb.Options{}))), b)
 	requireFault(t, err, fault.InvalidData, `"x43" (index 43) is infinite at sample 10`)
 }
+
+func TestACopyOfTheResponseIsPointedOut(t *testing.T) {
+	req := request(&pb.Options{Sigma: new(1.0), K: new(int32(2))})
+	for i, v := range block.View[float64](blocks()[0].Data)[7*samples : 8*samples] {
+		req.Y[i] = 32 + 1.8*v
+	}
+	if got := run(t, req).Warnings; !slices.Contains(got, `Column "x7" is the response itself, up to its units; --exclude it.`) {
+		t.Errorf("the warnings are %q", got)
+	}
+}

@@ -26,6 +26,7 @@ const (
 type budget struct {
 	contenders int
 	selected   int // the most columns in a fit
+	workingSet int // the most that a later pass of a lasso or NNLS on all columns keeps
 	perHalf    int // screened in each half to estimate σ
 	fullFit    int // the most columns for which σ comes from a fit on all
 }
@@ -34,12 +35,11 @@ type budget struct {
 func newBudget(req *pb.CreateJobRequest, t traits, kept, rank int) budget {
 	o, vector := req.GetOptions(), 8*len(req.Y)
 	k := int(cmp.Or(o.GetK(), defaultK))
-	b := budget{contenders: int(o.GetContenders()), selected: min(k, kept-rank)}
+	usual := max(k, min(max(defaultContenders, 4*k), heldBytes/block.ColumnBytes(req.WidestEncoding, len(req.Y))))
+	b := budget{contenders: cmp.Or(int(o.GetContenders()), usual), selected: min(k, kept-rank)}
 	if !t.takesK() {
 		b.selected = min(kept-rank, maxK, max(64, activeBytes/vector))
-	}
-	if b.contenders == 0 {
-		b.contenders = max(k, min(max(defaultContenders, 4*k), heldBytes/block.ColumnBytes(req.WidestEncoding, len(req.Y))))
+		b.workingSet = min(max(b.contenders, usual)+b.selected, stream.MaxKeep)
 	}
 	if o.GetSigma() == 0 {
 		// These ignore the encoding and the contenders, so that σ does too.
@@ -82,6 +82,7 @@ func Footprint(req *pb.CreateJobRequest) (Memory, error) {
 	if shape.Kept = b.contenders + 2*b.perHalf; b.fullFit > b.contenders {
 		shape.Kept += b.fullFit
 	}
+	shape.Kept = max(shape.Kept, b.workingSet)
 	const ownVectors = 10 // the response, its noised form and the fingerprints' vectors
 	width := int64(max(b.selected, b.perHalf, b.fullFit))
 	memory := Memory{

@@ -80,7 +80,12 @@ func (s *step) adopt(f *fit) error {
 		return err
 	}
 	s.draft.Coefficients, s.spreads, s.limits = nil, nil, nil
+	whole := linalg.Norm(s.y)
 	for j, member := range f.members {
+		// With one degree of freedom, every column is the response.
+		if math.Abs(scores[j]) >= (1-1e-12)*whole && s.Kept()-s.Rank() > 1 {
+			s.warn("Column %q is the response itself, up to its units; --exclude it.", member.Name)
+		}
 		spread := f.spreads[j] / member.Print.Norm
 		c := &pb.Coefficient{
 			Index: member.Index, Name: member.Name, Variant: member.Variant,

@@ -93,8 +93,11 @@ func ranked(c *pb.Coefficient) *topk.Contender {
 	return &topk.Contender{Label: topk.Label{Index: c.Index}, Height: math.Abs(c.Score)}
 }
 
+// warn adds a warning, unless an earlier pass has.
 func (s *step) warn(format string, args ...any) {
-	s.draft.Warnings = append(s.draft.Warnings, fmt.Sprintf(format, args...))
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(s.draft.Warnings, warning) {
+		s.draft.Warnings = append(s.draft.Warnings, warning)
+	}
 }
 
 // list names the first 20 items and counts the rest.

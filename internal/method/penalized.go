@@ -29,26 +29,37 @@ func (s *step) growWorkingSet(summary *stream.Summary) error {
 		return err
 	}
 	active := slices.SortedFunc(slices.Values(members), topk.ByIndex)
-	rest := summary.Boards[0].Rest
+	board, lambda := summary.Boards[0], s.draft.GetLambda()
+	moved := floats.Distance(solution.Residual, s.asked.Vectors[0], 2)
 	// A column's score cannot move by more than its norm times the residual's move.
-	highest := rest.Height + rest.Weight*floats.Distance(solution.Residual, s.asked.Vectors[0], 2)
-	if rest.Empty() || highest < s.draft.GetLambda()*(1-polytope.Tie) || slices.EqualFunc(active, s.held, sameColumn) && s.unmoved(solution) {
+	proven := board.Rest.Empty() || board.Rest.Height+board.Rest.Weight*moved < lambda*(1-polytope.Tie)
+	// The same columns could have other signs, which would move the residual.
+	checked := slices.EqualFunc(active, s.held, sameColumn) && moved <= 1e-8*floats.Norm(s.response, 2)
+	if proven || checked && !tiesOverflow(board, active, lambda) {
 		_, err := s.adoptSolution(members, solution)
 		return err
 	}
-	if s.Pass >= maxWorkingPasses {
+	keep := s.contenders + len(active) // the active columns will take places too
+	if checked {
+		keep = max(keep, 4*s.asked.Rankings[0].Keep)
+	}
+	switch {
+	case checked && s.asked.Rankings[0].Keep >= s.workingSet:
+		return fault.New(fault.NoAnswer, "more than %d columns tie for a place in the fit; raise --contenders, or use --randomize 0.25", s.workingSet)
+	case s.Pass >= maxWorkingPasses:
 		return fault.New(fault.NoAnswer, "the active set was still changing after %d passes; raise --contenders", s.Pass)
 	}
 	s.held = active
 	s.Residual(solution.Residual)
-	s.askToRank(solution.Residual)
+	s.askToRank(solution.Residual, min(keep, s.workingSet))
 	return nil
 }
 
-// unmoved reports whether the pass ranked against this solution's residual. The
-// active set alone does not tell, as its signs could have changed.
-func (s *step) unmoved(solution *activeset.Solution) bool {
-	return floats.Distance(solution.Residual, s.asked.Vectors[0], 2) <= 1e-8*floats.Norm(s.response, 2)
+// tiesOverflow reports whether a column that missed the board could give an equally
+// good solution with lower indices. The board has the first of those that score λ.
+func tiesOverflow(board topk.Board, active []*topk.Contender, lambda float64) bool {
+	return len(active) > 0 && board.Rest.Height >= lambda*(1-2*polytope.Tie) &&
+		board.Best[len(board.Best)-1].Index < active[len(active)-1].Index
 }
 
 // solve runs the lasso or NNLS on some columns, and returns the active ones in the solution's order.

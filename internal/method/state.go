@@ -121,12 +121,12 @@ func (s *step) takeStock(summary *stream.Summary) error {
 
 func (s *step) askToSelect() {
 	s.stage = statepb.Stage_STAGE_SELECT
-	s.askToRank(s.selectionResponse(s.draft.Sigma))
+	s.askToRank(s.selectionResponse(s.draft.Sigma), s.contenders)
 }
 
-// askToRank asks for the contenders against one vector.
-func (s *step) askToRank(v []float64) {
-	ranking := stream.NewRanking(s.contenders, linalg.Norm(v), stream.Term{Factor: 1})
+// askToRank asks for the best columns against one vector.
+func (s *step) askToRank(v []float64, keep int) {
+	ranking := stream.NewRanking(keep, linalg.Norm(v), stream.Term{Factor: 1})
 	ranking.OneSided = s.nnls && !s.screens
 	s.Query = &stream.Query{Vectors: [][]float64{v}, Lead: 1, Rankings: []stream.Ranking{ranking}}
 }
