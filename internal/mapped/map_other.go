@@ -5,3 +5,6 @@ package mapped
 func (*File) mapRegion(int64, int) (region []byte, skip int, ok bool) { return nil, 0, false }
 
 func unmap([]byte) {}
+
+// Scratch returns a large buffer, which must not be used after release.
+func Scratch(size int) (buffer []byte, release func()) { return make([]byte, size), func() {} }

@@ -30,3 +30,14 @@ func (f *File) mapRegion(offset int64, length int) (region []byte, skip int, ok 
 
 // Unmapping, unlike MADV_DONTNEED, also frees the page tables, which are 2 GB for a terabyte.
 func unmap(region []byte) { _ = unix.Munmap(region) }
+
+// Scratch returns a large buffer, which must not be used after release. It lies outside
+// Go's heap, where it would let as much garbage again pile up.
+func Scratch(size int) (buffer []byte, release func()) {
+	buffer, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	if err != nil {
+		return make([]byte, size), func() {}
+	}
+	advise(buffer)
+	return buffer, func() { unmap(buffer) }
+}

@@ -158,8 +158,8 @@ func TestTextIsNotDetected(t *testing.T) {
 	}
 }
 
-func fuzz(f *testing.F, names ...string) {
-	for _, name := range names {
+func FuzzOpen(f *testing.F) {
+	for _, name := range append([]string{"pandas-range.parquet", "pandas-genes.parquet", "pandas-shuffled.feather"}, writers...) {
 		f.Add(fixture(f, name), name == "pandas-genes.parquet")
 	}
 	folder := f.TempDir()
@@ -169,12 +169,4 @@ func fuzz(f *testing.F, names ...string) {
 			Take: []string{"batch", "day"}, Exclude: []string{"tags", "point"},
 		})
 	})
-}
-
-func FuzzParquet(f *testing.F) {
-	fuzz(f, "pyarrow.parquet", "pyarrow-v2.parquet", "polars.parquet", "pandas-range.parquet", "pandas-genes.parquet")
-}
-
-func FuzzArrow(f *testing.F) {
-	fuzz(f, "pyarrow-lz4.arrow", "pyarrow.arrows", "polars-zstd.arrow", "pandas-shuffled.feather")
 }

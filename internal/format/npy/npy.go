@@ -82,7 +82,7 @@ func (a array) columnBytes() int { return a.samples * a.dtype.encodedSize() }
 // Long columns come several at a time even so, which the kernels need for their speed.
 func (a array) cachedWidth() int {
 	const several = 16
-	return max(cachedBytes/a.columnBytes()/several*several, min(several, 4*source.BlockBytes/a.columnBytes()), 1)
+	return max(min(cachedBytes/a.columnBytes(), layout.MaxWidth)/several*several, min(several, 4*source.BlockBytes/a.columnBytes()), 1)
 }
 
 // byColumn is an array in which each feature's values lie together.

@@ -5,21 +5,22 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"sync/atomic"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
+	"github.com/screend/screend/internal/mapped"
 	"github.com/screend/screend/internal/source"
 	"github.com/screend/screend/internal/spool"
 )
 
-var (
+const (
 	// stripsBytes is what the strips of all cores may hold together.
 	stripsBytes = 96 << 20
-	// A strip takes one read from each row. At bestRead bytes the call's own cost is
-	// small, and more would only push the strip out of the cache.
-	bestRead = 16 << 10
+	// A strip takes one read from each row. At bestRead bytes the call's own cost is small.
+	bestRead = 48 << 10
 	// Under leastRead bytes, the calls cost more than a transposed copy of the file.
-	leastRead = 2 << 10
+	leastRead = 1 << 10
 )
 
 // byRow is an array in which each sample's values lie together. Every pass reads it in
@@ -32,10 +33,11 @@ type byRow struct {
 func openByRow(ctx context.Context, a array, progress func(done, total int64)) (source.Matrix, error) {
 	size := a.dtype.encodedSize()
 	workers := min(runtime.GOMAXPROCS(0), stripsBytes/(a.samples*leastRead))
-	if workers < min(runtime.GOMAXPROCS(0), 2) || a.columns*int64(size) < int64(leastRead) {
+	if workers < min(runtime.GOMAXPROCS(0), 2) || a.columns*int64(size) < leastRead {
 		return spoolRows(ctx, a, progress)
 	}
-	return byRow{a, min(bestRead/size, stripsBytes/workers/a.columnBytes()), workers}, nil
+	width := min(bestRead/size, stripsBytes/workers/a.columnBytes(), int(a.columns)/workers+1)
+	return byRow{a, (width + 63) &^ 63, workers}, nil
 }
 
 // spoolRows transposes an array once, for when its strips would be too narrow.
@@ -62,22 +64,35 @@ func spoolRows(ctx context.Context, a array, progress func(done, total int64)) (
 }
 
 // strip is one goroutine's buffers.
-type strip struct {
-	raw, rows, columns []byte
-	stride             int // of rows, in values
+type strip struct{ raw, rows, columns []byte }
+
+// stride is the bytes between a strip's rows. An odd number of cache lines spreads
+// a column's values over all of the cache's sets.
+func (a byRow) stride() int {
+	const cacheLine = 64
+	return ((a.width*a.dtype.encodedSize()+cacheLine-1)/cacheLine | 1) * cacheLine
 }
 
 func (a byRow) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
-	size := a.dtype.encodedSize()
+	size, stride := a.dtype.encodedSize(), a.stride()
+	room, release := mapped.Scratch(a.workers * a.samples * stride)
+	defer release()
+	var started atomic.Int64
 	err := layout.Each(ctx, a.workers, layout.Groups(want.Columns, a.width), func(s *strip, group block.Ranges) error {
+		if s.rows == nil {
+			s.rows = room[int(started.Add(1)-1)*a.samples*stride:][:a.samples*stride]
+		}
 		first, width := layout.Reach(group)
-		if err := a.fill(s, first, width); err != nil {
-			return err
+		for row := range a.samples {
+			at := a.offset + (int64(row)*a.columns+first)*int64(a.dtype.size)
+			if err := a.readValues(s.rows[row*stride:][:width*size], at, &s.raw); err != nil {
+				return err
+			}
 		}
 		for run := range layout.Pieces(group, a.cachedWidth()) {
 			columns := int(run.End - run.Start)
 			s.columns = layout.Sized(s.columns, columns*a.columnBytes())
-			transpose(s.columns, s.rows[int(run.Start-first)*size:], a.samples, columns, s.stride, size)
+			transposition{s.columns, s.rows[int(run.Start-first)*size:], a.samples, columns, stride, size}.run()
 			if err := visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns)); err != nil {
 				return err
 			}
@@ -85,22 +100,6 @@ func (a byRow) Read(ctx context.Context, want source.Want, visit func(*block.Blo
 		return nil
 	})
 	return layout.Verdict(a.file, err)
-}
-
-// fill reads a strip, row by row, in the block encoding.
-func (a byRow) fill(s *strip, first int64, width int) error {
-	const cacheLine = 64
-	size := a.dtype.encodedSize()
-	// An odd number of cache lines spreads a column's values over all of the cache's sets.
-	s.stride = ((width*size+cacheLine-1)/cacheLine | 1) * cacheLine / size
-	s.rows = layout.Sized(s.rows, a.samples*s.stride*size)
-	for row := range a.samples {
-		at := a.offset + (int64(row)*a.columns+first)*int64(a.dtype.size)
-		if err := a.readValues(s.rows[row*s.stride*size:][:width*size], at, &s.raw); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // readValues fills dst, in the block encoding, with the values from an offset on.

@@ -77,15 +77,3 @@ func TestTextTyposAndShortLines(t *testing.T) {
 	phenotypes.Refuses(t, source.Request{Path: formattest.Write(t, t.TempDir(), "p", "FID IID y z\nf a 1 2\nf b 1\n")}, "line 3", "NA")
 	phenotypes.Refuses(t, source.Request{Path: formattest.Write(t, t.TempDir(), "p", "FID IID y\n")}, "no values")
 }
-
-func FuzzPhenotypes(f *testing.F) {
-	for _, content := range forms {
-		f.Add(content, "PHENO1", "")
-	}
-	folder := f.TempDir()
-	f.Fuzz(func(t *testing.T, content, response, id string) {
-		path := formattest.Write(t, folder, "p", content)
-		IsPhenotypes(path, cohort)
-		phenotypes.Survives(t, source.Request{Path: path, TakeAll: true, Take: []string{response}, Response: response, ID: id})
-	})
-}

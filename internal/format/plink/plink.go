@@ -105,7 +105,7 @@ func (g *genotypes) open(ctx context.Context, r source.Request, prefix string) (
 	if err := g.checkSize(bim, fam); err != nil {
 		return nil, err
 	}
-	own, notes, err := people.variables(picker.SeeExtra)
+	own, notes, err := people.variables(func(name string) bool { return !slices.Contains(r.Exclude, name) && picker.SeeExtra(name) })
 	if err != nil {
 		return nil, err
 	}

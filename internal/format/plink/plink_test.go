@@ -120,12 +120,18 @@ func TestAFamThatLostALineIsNoted(t *testing.T) {
 	}
 }
 
-func FuzzFileset(f *testing.F) {
-	f.Add(tinyBed, tinyBim, tinyFam)
-	f.Add(variantMajor+"\x00", "\xff\xfe1\x00 \x00a\x00 \x001\x00 \x00A\x00 \x00C\x00", "\"f\" \xe9 0 0 M 1.5\r")
+func FuzzOpen(f *testing.F) {
+	for _, table := range forms {
+		f.Add(tinyBed, tinyBim, tinyFam, table, "PHENO1")
+	}
+	f.Add(variantMajor+"\x00", "\xff\xfe1\x00 \x00a\x00 \x001\x00 \x00A\x00 \x00C\x00", "\"f\" \xe9 0 0 M 1.5\r", "", "IID")
 	folder := f.TempDir()
-	f.Fuzz(func(t *testing.T, bed, bim, fam string) {
-		opener.Survives(t, source.Request{Path: fileset(t, folder, bed, bim, fam), Take: []string{FamPhenotype, "SEX", "rs1"}})
+	f.Fuzz(func(t *testing.T, bed, bim, fam, table, name string) {
+		opener.Survives(t, source.Request{Path: fileset(t, folder, bed, bim, fam), Take: []string{name, "SEX", "rs1"}})
 		opener.Survives(t, source.Request{Path: filepath.Join(folder, "set.1.fam"), TakeAll: true})
+		path := formattest.Write(t, folder, "table", table)
+		IsPhenotypes(path, cohort)
+		phenotypes.Survives(t, source.Request{Path: path, TakeAll: true, Take: []string{name}, Response: name})
+		phenotypes.Survives(t, source.Request{Path: path, TakeAll: true, ID: name})
 	})
 }
