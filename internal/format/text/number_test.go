@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"math/big"
@@ -41,7 +42,7 @@ func TestNumbersAgreeWithStrconv(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	const trials = 30000
-	formats, fast := list("%.4f", "%.15g", "%.17g", "%.18e", "%v"), 0
+	formats, fast := list("%.4f", "%.5g", "%.15g", "%.17g", "%.18e", "%v"), 0
 	for range trials {
 		x := random.NormFloat64() * math.Pow(10, float64(random.IntN(20)-10))
 		for _, format := range formats {
@@ -73,4 +74,23 @@ func FuzzNumber(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) { checkNumber(t, text) })
+}
+
+func BenchmarkScanNumbers(b *testing.B) {
+	for _, format := range list("%.0f", "%.4f", "%.6g", "%.8f", "%v", "%.18e") {
+		random, values := rand.New(rand.NewPCG(5, 6)), make([]float64, 20000)
+		var data []byte
+		for range len(values) + lookAhead {
+			data = fmt.Appendf(data, format+",", random.NormFloat64())
+		}
+		b.Run(format, func(b *testing.B) {
+			for b.Loop() {
+				for done, at := 0, 0; done < len(values); {
+					count, next, _ := scanNumbers(values[done:], data, at, ',', '.')
+					done, at = done+count+1, next+bytes.IndexByte(data[next:], ',')+1
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(values)), "ns/number")
+		})
+	}
 }

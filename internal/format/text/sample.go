@@ -94,6 +94,9 @@ func (s *sample) enough(bytes int64) bool {
 	}
 	const few, many = 4, 24
 	width := commonWidth(s.lines)
+	if width == 1 && len(s.lines) >= few {
+		return true // not the delimiter
+	}
 	return len(s.lines) >= many || count(s.lines, func(l *line) bool { return l.width == width && l.numbers() > 0 }) >= few
 }
 

@@ -40,7 +40,7 @@ func readValue(text []byte, decimal byte) value {
 	if v, ok := readNumber(text, decimal); ok {
 		return v
 	}
-	if bytes.IndexFunc(text, func(r rune) bool { return r > 0x7f || r == ' ' }) >= 0 {
+	if len(text) < lookAhead && bytes.ContainsFunc(text, func(r rune) bool { return r > 0x7f || r == ' ' }) {
 		if plain := strings.TrimSpace(typography.Replace(string(text))); plain != string(text) {
 			return readValue([]byte(plain), decimal)
 		}
