@@ -59,32 +59,34 @@ func (w workload) build() (*Design, []block.Column) {
 	return d, columns
 }
 
+var workloads = []workload{
+	{encoding: block.Float64, n: 1000, lead: 1},
+	{encoding: block.Float64, n: 1000, lead: 3},
+	{encoding: block.Float64, n: 1000, lead: 1, basis: 10},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 10},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 10, basis: 10},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 10, basis: 10, spanned: 100},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 10, mean: 1e6},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 10, missing: 0.01, dropped: 0.05},
+	{encoding: block.Float64, n: 1000, lead: 1, k: 100},
+	{encoding: block.Float64, n: 5000, lead: 1, k: 10},
+	{encoding: block.Float64, n: 5000, lead: 1, k: 1000},
+	{encoding: block.Float32, n: 1000, lead: 1},
+	{encoding: block.Float32, n: 1000, lead: 1, k: 10},
+	{encoding: block.Int8, n: 200, lead: 1},
+	{encoding: block.Int8, n: 200, lead: 1, k: 10},
+	{encoding: block.Genotype, n: 10_000, lead: 1, missing: 0.01},
+	{encoding: block.Genotype, n: 10_000, lead: 3, missing: 0.01},
+	{encoding: block.Genotype, n: 10_000, lead: 1, k: 10, missing: 0.01, dropped: 0.05},
+	{encoding: block.Genotype, n: 500_000, lead: 1, missing: 0.01},
+	{encoding: block.Genotype, n: 500_000, lead: 1, k: 10, missing: 0.01},
+	{encoding: block.Sparse, n: 20_000, lead: 1, zero: 0.95},
+	{encoding: block.Sparse, n: 20_000, lead: 1, k: 10, zero: 0.95},
+	{encoding: block.Sparse, n: 20_000, lead: 1, k: 10, zero: 0.7},
+}
+
 func BenchmarkPass(b *testing.B) {
-	for _, w := range []workload{
-		{encoding: block.Float64, n: 1000, lead: 1},
-		{encoding: block.Float64, n: 1000, lead: 3},
-		{encoding: block.Float64, n: 1000, lead: 1, basis: 10},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 10},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 10, basis: 10},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 10, basis: 10, spanned: 100},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 10, mean: 1e6},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 10, missing: 0.01, dropped: 0.05},
-		{encoding: block.Float64, n: 1000, lead: 1, k: 100},
-		{encoding: block.Float64, n: 5000, lead: 1, k: 10},
-		{encoding: block.Float64, n: 5000, lead: 1, k: 1000},
-		{encoding: block.Float32, n: 1000, lead: 1},
-		{encoding: block.Float32, n: 1000, lead: 1, k: 10},
-		{encoding: block.Int8, n: 200, lead: 1},
-		{encoding: block.Int8, n: 200, lead: 1, k: 10},
-		{encoding: block.Genotype, n: 10_000, lead: 1, missing: 0.01},
-		{encoding: block.Genotype, n: 10_000, lead: 3, missing: 0.01},
-		{encoding: block.Genotype, n: 10_000, lead: 1, k: 10, missing: 0.01, dropped: 0.05},
-		{encoding: block.Genotype, n: 500_000, lead: 1, missing: 0.01},
-		{encoding: block.Genotype, n: 500_000, lead: 1, k: 10, missing: 0.01},
-		{encoding: block.Sparse, n: 20_000, lead: 1, zero: 0.95},
-		{encoding: block.Sparse, n: 20_000, lead: 1, k: 10, zero: 0.95},
-		{encoding: block.Sparse, n: 20_000, lead: 1, k: 10, zero: 0.7},
-	} {
+	for _, w := range workloads {
 		b.Run(w.String(), w.run)
 	}
 }

@@ -105,9 +105,7 @@ func (w width) scan(f number, guarded bool) string {
 		VFMADD231PD(at(v, row, 8, offset), w.vec(value), w.vec(products+u))
 	}
 	loop("unrolled", row, rows, unroll*w.lanes, func() {
-		for line := 0; line < unroll*w.lanes*f.size; line += cacheLine {
-			PREFETCHT0(at(x, row, f.size, 0).Offset(prefetchBytes + line))
-		}
+		prefetch(at(x, row, f.size, 0), unroll*w.lanes*f.size)
 		for u := range unroll {
 			piece(u)
 		}
@@ -115,6 +113,26 @@ func (w width) scan(f number, guarded bool) string {
 	loop("single", row, rows, w.lanes, func() { piece(0) })
 	w.returnMoments(guarded, rows)
 	return name
+}
+
+// prefetch keeps ahead of a loop that reads step bytes at a time from here.
+// Memory serves several streams faster than one, so a quick reader fetches the
+// quarters of the next aligned stretch side by side.
+func prefetch(here Mem, step int) {
+	if step < cacheLine {
+		PREFETCHT0(here.Offset(prefetchBytes))
+		return
+	}
+	const streams, stretch = 4, 32 << 10
+	ahead, within := GP64(), GP64()
+	LEAQ(here, ahead)
+	MOVQ(ahead, within)
+	ANDQ(I32(-stretch), ahead)
+	ANDQ(I32(stretch-1), within)
+	SHRQ(U8(2), within)
+	for stream := range streams {
+		PREFETCHT2(at(ahead, within, 1, stretch+stream*stretch/streams))
+	}
 }
 
 // shiftPresent shifts the present lanes and counts them. It clears the others,
