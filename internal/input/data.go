@@ -29,7 +29,9 @@ type takenVariable struct {
 func openData(ctx context.Context, paths []string, request source.Request) (*data, error) {
 	d := &data{taken: map[string]takenVariable{}}
 	request.Exclude = without(request.Exclude, request.Take)
-	for _, request.Path = range paths {
+	progress := shareProgress(paths, request.Progress)
+	for i, path := range paths {
+		request.Path, request.Progress = path, progress[i]
 		if err := d.add(ctx, request); err != nil {
 			return nil, errors.Join(err, d.matrix.Close())
 		}
@@ -38,6 +40,27 @@ func openData(ctx context.Context, paths []string, request source.Request) (*dat
 		}
 	}
 	return d, nil
+}
+
+// shareProgress gives each file the part of one bar that its size earns.
+func shareProgress(paths []string, whole func(done, total int64)) []func(done, total int64) {
+	shares := slices.Repeat([]func(done, total int64){whole}, len(paths))
+	if whole == nil || len(paths) == 1 {
+		return shares
+	}
+	var allBytes int64
+	for i, path := range paths {
+		info, err := stat(path)
+		if err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		before, size := allBytes, info.Size()
+		allBytes += size
+		shares[i] = func(done, total int64) {
+			whole(before+int64(float64(size)*min(float64(done)/float64(max(total, 1)), 1)), allBytes)
+		}
+	}
+	return shares
 }
 
 func (d *data) add(ctx context.Context, request source.Request) error {

@@ -131,12 +131,12 @@ func shared(a, b []string) int {
 	return count
 }
 
-// respelled finds two ids that differ only as spreadsheets and R's read.csv change
-// them: in leading zeros, a leading X, case or punctuation.
+// respelled finds two ids that differ only as spreadsheets, R and pandas change
+// them: in leading zeros, a leading X, a final ".0", case or punctuation.
 func respelled(a, b []string) (inA, inB string, found bool) {
 	punctuation := strings.NewReplacer("-", ".", "_", ".", " ", ".")
 	plain := func(id string) string {
-		return strings.TrimLeft(strings.TrimPrefix(punctuation.Replace(strings.ToLower(id)), "x"), "0")
+		return strings.TrimLeft(strings.TrimPrefix(punctuation.Replace(strings.ToLower(strings.TrimSuffix(id, ".0"))), "x"), "0")
 	}
 	spelling := make(map[string]string, len(a))
 	for _, id := range a {

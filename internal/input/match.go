@@ -12,6 +12,9 @@ const unmatched = -1
 
 // match gives the table's row for each sample of the data.
 func (t *table) match(data roster, notes *notes) ([]int, error) {
+	if err := t.settleIDs(data); err != nil {
+		return nil, err
+	}
 	weaker, stronger := min(data.kind, t.kind), max(data.kind, t.kind)
 	switch {
 	case weaker == noIDs || stronger == rowNumbers:
@@ -44,6 +47,8 @@ func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
 		}
 		notes.add("Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
 			describe(lacking.path), has, describe(data.path), describe(t.path))
+	} else if column, _ := t.otherIDs(); column != "" {
+		notes.add("Rows were matched by position. If the column %q of %s holds sample ids, name it with --id.", column, describe(t.path))
 	}
 	return inOrder(data.count), nil
 }
@@ -64,11 +69,15 @@ func (t *table) matchRowNumbers(data roster, notes *notes) ([]int, error) {
 		numbered, named = named, numbered
 	}
 	switch common := shared(numbered.ids, named.ids); {
+	case slices.Equal(numbered.ids, named.ids):
+		return t.matchByID(data, notes)
+	case common == named.count && t.kind == likelyIDs && t.file.RowNumbers:
+		return nil, fault.New(fault.InvalidData,
+			"the row numbers of %s fit both those of %s and its column %q; give that column to --id to match by it, or to --exclude to match by position",
+			describe(data.path), describe(t.path), t.column)
 	case common == distinct(named.ids):
-		if !slices.Equal(numbered.ids, named.ids) {
-			notes.add("The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
-				describe(named.path), describe(numbered.path), numbered.ids[0])
-		}
+		notes.add("The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
+			describe(named.path), describe(numbered.path), numbered.ids[0])
 		return t.matchByID(data, notes)
 	case 2*common >= named.count && !rising(named.ids):
 		return nil, fault.New(fault.InvalidData,
@@ -150,7 +159,7 @@ func (t *table) columnMatching(data roster) string {
 		return ""
 	}
 	for _, v := range t.spare() {
-		if 2*shared(asIDs(v), data.ids) > min(data.count, t.count) {
+		if mostlyShared(asIDs(v), data.ids) {
 			return v.Name
 		}
 	}

@@ -47,7 +47,7 @@ func list(items []string, most int) string {
 		quoted = append(quoted, fmt.Sprintf("%.60q", item))
 	}
 	if len(items) > most {
-		quoted = append(quoted, "...")
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(items)-most))
 	}
 	return strings.Join(quoted, ", ")
 }

@@ -74,3 +74,15 @@ func TestFilesMustAgree(t *testing.T) {
 		}
 	}
 }
+
+func TestFilesShareOneProgressBar(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var reports string
+	shares := shareProgress([]string{write(t, "a", "123456789"), write(t, "b", strings.Repeat("1", 29))},
+		func(done, total int64) { reports += fmt.Sprint(done, "/", total, " ") })
+	shares[0](1, 2)
+	shares[1](200, 300)
+	if reports != "5/40 30/40 " {
+		t.Errorf("got %s", reports)
+	}
+}

@@ -25,6 +25,8 @@ type table struct {
 	// response is the name given, or that of the only column left for it.
 	response        string
 	responseGuessed bool
+	// fallback is what the reader took for ids, while a likelier column is being tried.
+	fallback *roster
 }
 
 func openTable(ctx context.Context, o Options) (*table, error) {
@@ -46,7 +48,9 @@ func openTable(ctx context.Context, o Options) (*table, error) {
 			return nil, err
 		}
 	}
-	t.findLikelyIDs()
+	if o.ID == "" || t.lacks(o.ID) {
+		t.findLikelyIDs()
+	}
 	if o.Response == "" {
 		spare := t.spare()
 		if len(spare) != 1 {
@@ -84,20 +88,12 @@ func (t *table) supplies(covariate string) bool {
 	return t.has(covariate) && (covariate != t.response || !madeUpName.MatchString(covariate))
 }
 
-func (t *table) spare() []source.Variable {
-	return slices.DeleteFunc(slices.Clone(t.columns), func(v source.Variable) bool { return t.has(v.Name) })
+func (t *table) lacks(name string) bool {
+	return slices.ContainsFunc(t.file.Absent, func(a source.Absence) bool { return a.Name == name })
 }
 
-// findLikelyIDs looks at the first column of a table that has no certain ids.
-// A few repeats are allowed here so that they are reported as such later.
-func (t *table) findLikelyIDs() {
-	if t.kind == realIDs || len(t.columns) == 0 || t.has(t.columns[0].Name) || t.response == "" && len(t.spare()) < 2 {
-		return
-	}
-	first := t.columns[0]
-	if ids := asIDs(first); 10*distinct(ids) >= 9*t.count {
-		t.kind, t.ids, t.column, t.columns = likelyIDs, ids, first.Name, t.columns[1:]
-	}
+func (t *table) spare() []source.Variable {
+	return slices.DeleteFunc(slices.Clone(t.columns), func(v source.Variable) bool { return t.has(v.Name) })
 }
 
 func (t *table) needsResponse() error {
@@ -113,18 +109,6 @@ func (t *table) names() []string {
 		names = append(names, v.Name)
 	}
 	return names
-}
-
-// guide tells the readers of DATA what the table knows, and keeps the variables
-// that it supplies out of the features.
-func (t *table) guide(request *source.Request) {
-	if t.kind >= likelyIDs {
-		request.KnownIDs = t.ids
-	}
-	if request.ID == "" && !madeUpName.MatchString(t.column) {
-		request.ID = t.column
-	}
-	request.Exclude = append(slices.Clone(request.Exclude), t.usedNames()...)
 }
 
 func (t *table) usedNames() []string {

@@ -21,7 +21,7 @@ const (
 	gutter     vg.Length = 10
 	rowHeight  vg.Length = 18
 	panelWidth vg.Length = 340
-	nameWidth  vg.Length = 190 // at most
+	nameWidth  vg.Length = 220 // at most
 	headHeight vg.Length = 64
 	footHeight vg.Length = 46
 )
@@ -51,7 +51,7 @@ type row struct {
 	label, numbers string
 }
 
-const numbersHeading = "Estimate (interval)"
+const numbersHeading = "Estimate (valid interval)"
 
 func newFigure(r *pb.Result, letters lettering) *figure {
 	f := &figure{result: r, letters: letters, title: report.Headline(r)}
@@ -59,17 +59,17 @@ func newFigure(r *pb.Result, letters lettering) *figure {
 	if len(shown) < len(r.Coefficients) {
 		f.title += fmt.Sprintf(" (the first %d are shown)", len(shown))
 	}
-	f.width, f.height = letters.width(f.title, titleSize)+2*margin, titleSize+2*margin
+	f.width, f.height = letters.room(f.title, titleSize)+2*margin, titleSize+2*margin
 	if len(shown) == 0 {
 		return f
 	}
 	names := report.Names(r)
-	labelsWidth, numbersWidth := vg.Length(0), letters.width(numbersHeading, textSize)
+	labelsWidth, numbersWidth := vg.Length(0), letters.room(numbersHeading, textSize)
 	for i, c := range shown {
 		n := report.Round(c)
 		next := row{c, letters.label(names[i], c.Index, nameWidth), fmt.Sprintf("%s (%s to %s)", n.Estimate, n.Lower, n.Upper)}
-		labelsWidth = max(labelsWidth, letters.width(next.label, textSize))
-		numbersWidth = max(numbersWidth, letters.width(next.numbers, textSize))
+		labelsWidth = max(labelsWidth, letters.room(next.label, textSize))
+		numbersWidth = max(numbersWidth, letters.room(next.numbers, textSize))
 		f.rows = append(f.rows, next)
 	}
 	f.axis = newAxis(shown, r.NullValue)
@@ -127,7 +127,7 @@ func (f *figure) drawKey(c vg.Canvas) {
 		entry.pen.line(c, vg.Point{X: x, Y: y}, vg.Point{X: x + sample, Y: y})
 		entry.pen.dot(c, vg.Point{X: x + sample/2, Y: y})
 		f.text(c, entry.text, x+sample+gutter/2, y, flushLeft)
-		x += sample + f.letters.width(entry.text, textSize) + 2*gutter
+		x += sample + f.letters.room(entry.text, textSize) + 2*gutter
 	}
 	f.text(c, numbersHeading, f.panel.Max.X+gutter, f.panel.Max.Y+textSize, flushLeft)
 }
@@ -152,7 +152,7 @@ func (f *figure) drawAxis(c vg.Canvas) {
 
 func (f *figure) drawRow(c vg.Canvas, r row, y vg.Length) {
 	const offset = rowHeight / 6
-	f.text(c, r.label, f.panel.Min.X-gutter, y, flushRight)
+	f.text(c, r.label, margin, y, flushLeft)
 	f.text(c, r.numbers, f.panel.Max.X+gutter, y, flushLeft)
 	on := func(slope float64) float64 { return f.axis.value(r.Coefficient, slope) }
 	f.drawInterval(c, naivePen, on(r.NaiveLower), on(r.NaiveUpper), y-offset)

@@ -16,9 +16,8 @@ import (
 
 // Where text lies relative to its point, as the fraction of its width to the left.
 const (
-	flushLeft  = 0
-	centred    = 0.5
-	flushRight = 1
+	flushLeft = 0
+	centred   = 0.5
 )
 
 // lettering measures and writes plain text; nothing in it is markup.
@@ -47,7 +46,7 @@ func (l lettering) canDraw(r rune) bool {
 func (l lettering) label(name string, index int64, limit vg.Length) string {
 	var letters []string
 	for _, r := range name {
-		if l.format.anyScript || l.canDraw(r) {
+		if l.format.viewerFonts || l.canDraw(r) {
 			letters = append(letters, string(r))
 		} else {
 			letters = append(letters, fmt.Sprintf("<%04X>", r))
@@ -58,10 +57,19 @@ func (l lettering) label(name string, index int64, limit vg.Length) string {
 		label += suffix
 	}
 	const mostLetters = 128
-	for kept := min(len(letters)-1, mostLetters); kept > 1 && l.width(label, textSize) > limit; kept-- {
+	for kept := min(len(letters)-1, mostLetters); kept > 1 && l.room(label, textSize) > limit; kept-- {
 		label = strings.Join(letters[:(kept+1)/2], "") + "…" + strings.Join(letters[len(letters)-kept/2:], "") + suffix
 	}
 	return label
+}
+
+// room is the width to leave for text, which a viewer may set in a wider font than ours.
+func (l lettering) room(text string, size vg.Length) vg.Length {
+	const widestSubstitute = 1.17 // DejaVu Sans, the usual one on Linux
+	if l.format.viewerFonts {
+		return widestSubstitute * l.width(text, size)
+	}
+	return l.width(text, size)
 }
 
 func (l lettering) width(text string, size vg.Length) vg.Length {

@@ -25,8 +25,8 @@ const pngDotsPerInch = 144
 // format is a kind of picture file.
 type format struct {
 	canvas func(width, height vg.Length) vg.CanvasWriterTo
-	// anyScript says that the viewer finds fonts for characters that ours lacks.
-	anyScript bool
+	// viewerFonts says that the viewer sets the text, and finds characters that our font lacks.
+	viewerFonts bool
 	// asciiOnly says that the canvas garbles other text, which is then drawn as outlines.
 	asciiOnly bool
 }
@@ -34,7 +34,7 @@ type format struct {
 func formatOf(path string) (format, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".svg":
-		return format{anyScript: true, canvas: func(w, h vg.Length) vg.CanvasWriterTo { return vgsvg.New(w, h) }}, nil
+		return format{viewerFonts: true, canvas: func(w, h vg.Length) vg.CanvasWriterTo { return vgsvg.New(w, h) }}, nil
 	case ".pdf":
 		return format{asciiOnly: true, canvas: func(w, h vg.Length) vg.CanvasWriterTo { return vgpdf.New(w, h) }}, nil
 	case ".png":
@@ -78,8 +78,17 @@ func Intervals(result *pb.Result, path string) error {
 	if _, err := canvas.WriteTo(&picture); err != nil {
 		return fmt.Errorf("cannot draw the plot: %w", err)
 	}
-	if err := os.WriteFile(path, picture.Bytes(), 0o666); err != nil {
+	if err := os.WriteFile(path, kind.withSubstitutes(picture.Bytes()), 0o666); err != nil {
 		return fmt.Errorf("cannot write the plot: %w", err)
 	}
 	return nil
+}
+
+// withSubstitutes names fonts of the same widths for viewers that lack ours.
+func (f format) withSubstitutes(picture []byte) []byte {
+	const ours = `style="font-family:Liberation Sans`
+	if !f.viewerFonts {
+		return picture
+	}
+	return bytes.ReplaceAll(picture, []byte(ours), []byte(ours+",Arial,Helvetica,sans-serif"))
 }

@@ -94,8 +94,8 @@ func TestEveryFormat(t *testing.T) {
 				t.Errorf("%s lacks the text %q", name, want)
 			}
 		}
-		if bytes.Contains(svg, []byte("NaN")) {
-			t.Errorf("%s has a NaN", name)
+		if bytes.Contains(svg, []byte("NaN")) || !bytes.Contains(svg, []byte(",sans-serif;")) {
+			t.Errorf("%s has a NaN, or no font to fall back on", name)
 		}
 		if size, err := png.DecodeConfig(bytes.NewReader(drawn(t, c.result, name+".png"))); err != nil || size.Width > 2000 {
 			t.Errorf("%s as PNG is %d wide: %v", name, size.Width, err)

@@ -19,7 +19,7 @@ func (s stage) line(now time.Time, width int) string {
 	if s.total > 0 {
 		figures = fmt.Sprintf("%3d%%", 100*min(s.done, s.total)/s.total)
 	}
-	if elapsed := now.Sub(s.began).Seconds(); elapsed > 0 && s.done > s.doneAtStart {
+	if elapsed := now.Sub(s.began).Seconds(); elapsed > 0 && s.done > s.doneAtStart && s.done != s.total {
 		rate := float64(s.done-s.doneAtStart) / elapsed
 		figures += "  " + amount(rate, s.unit) + "/s"
 		if s.total > s.done {
