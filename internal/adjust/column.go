@@ -62,12 +62,13 @@ func (m *Meter) measure(c *column, first []float64) *ValueError {
 		return nil
 	}
 	c.shift = m.design.guessMean(c)
-	moments := m.scan(c, first)
+	var moments kernel.Moments
+	m.scan(&moments, c, first)
 	c.missing = m.design.kept - moments.Present
 	if moments.Present == 0 {
 		return nil
 	}
-	accurate := m.design.settle(c, moments)
+	accurate := m.design.settle(c, &moments)
 	if !(c.raw > ordinaryFrom && c.raw < ordinaryTo) {
 		size, err := m.design.inspect(c)
 		if err != nil || size == 0 {
@@ -77,7 +78,8 @@ func (m *Meter) measure(c *column, first []float64) *ValueError {
 	}
 	if !accurate {
 		if c.missing > 0 {
-			m.design.settle(c, m.scan(c, first)) // about the mean this time, for the last digits of the fill
+			m.scan(&moments, c, first) // about the mean this time, for the last digits of the fill
+			m.design.settle(c, &moments)
 		}
 		m.remeasure(c, first)
 		c.raw = math.Hypot(c.norm, c.shift*math.Sqrt(float64(m.design.kept)))
@@ -100,25 +102,25 @@ func (d *Design) guessMean(c *column) float64 {
 }
 
 // scan reads the column once, for its moments about c.shift.
-func (m *Meter) scan(c *column, first []float64) kernel.Moments {
+func (m *Meter) scan(moments *kernel.Moments, c *column, first []float64) {
 	if c.Encoding == block.Sparse {
-		return m.scanSparse(c, first)
+		m.scanSparse(moments, c, first)
+		return
 	}
 	d := m.design
 	// The two forms of the scan round alike, so the guess affects only speed.
 	if !m.sawMissing && !d.dropsSamples() {
-		if moments := scanAll(c.format(), c.Data, first, nil, c.shift); !math.IsNaN(moments.Sum) {
-			return moments
+		if scanAll(moments, c.format(), c.Data, first, nil, c.shift); !math.IsNaN(moments.Sum) {
+			return
 		}
 	}
-	moments := scanAll(c.format(), c.Data, first, d.keep, c.shift)
+	scanAll(moments, c.format(), c.Data, first, d.keep, c.shift)
 	m.sawMissing = moments.Present < d.kept
-	return moments
 }
 
 // settle turns moments about c.shift into the column's recipe and norms, and
 // says whether they kept their digits.
-func (d *Design) settle(c *column, moments kernel.Moments) (accurate bool) {
+func (d *Design) settle(c *column, moments *kernel.Moments) (accurate bool) {
 	offset := moments.Sum / float64(moments.Present)
 	c.dot = moments.Dot
 	if c.missing > 0 {
@@ -159,13 +161,13 @@ func (m *Meter) remeasure(c *column, first []float64) {
 	c.norm, c.dot = math.Sqrt(moments.Squares)/c.scale, moments.Dot/c.scale
 }
 
-// scanAll is Moments.Scan over all of x, a piece at a time. v and keep may be nil.
-func scanAll(f kernel.Format, x []byte, v []float64, keep []bool, shift float64) (moments kernel.Moments) {
+// scanAll sets moments to those of all of x, a piece at a time. v and keep may be nil.
+func scanAll(moments *kernel.Moments, f kernel.Format, x []byte, v []float64, keep []bool, shift float64) {
+	*moments = kernel.Moments{}
 	for from, rows := 0, f.Count(x); from < rows; from += scanRows {
 		to := min(from+scanRows, rows)
 		moments.Scan(f, x[from*f.Size():], rowsOf(v, from, to), keep[min(from, len(keep)):], shift)
 	}
-	return moments
 }
 
 var zeros [scanRows]float64

@@ -134,13 +134,16 @@ func (d *Design) shift(v []float64, by float64) {
 // centre projects the intercept out of a v that is 0 on dropped samples.
 func (d *Design) centre(v []float64) {
 	if d.intercept && d.kept > 0 {
-		d.shift(v, scanAll(kernel.Float64, block.Bytes(v), nil, nil, 0).Sum/float64(d.kept))
+		d.shift(v, momentsOf(v).Sum/float64(d.kept))
 	}
 }
 
-func length(v []float64) float64 {
-	return math.Sqrt(scanAll(kernel.Float64, block.Bytes(v), nil, nil, 0).Squares)
+func momentsOf(v []float64) (moments kernel.Moments) {
+	scanAll(&moments, kernel.Float64, block.Bytes(v), nil, nil, 0)
+	return moments
 }
+
+func length(v []float64) float64 { return math.Sqrt(momentsOf(v).Squares) }
 
 func scale(v []float64, by float64) {
 	for i := range v {

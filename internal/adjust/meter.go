@@ -96,7 +96,8 @@ func (m *Meter) Load(columns []block.Column, lead *Probe) (*Panel, error) {
 	m.ahead = following(columns)
 	for i := range columns {
 		c := &m.columns[i]
-		*c = column{Column: columns[i], scale: 1}
+		*c = column{} // cleared in place, which is quicker than copying a literal
+		c.Column, c.scale = columns[i], 1
 		if err := m.measure(c, lead.first); err != nil {
 			err.Column = i
 			return nil, err
@@ -162,9 +163,11 @@ func (m *Meter) fillPanel(lead *Probe) {
 		p.Norm[i] = c.norm
 		if vectors > 0 {
 			dots := p.Dots[i*vectors:][:vectors]
-			dots[0] = c.dot
-			copy(dots[1:], m.restDots[at*len(lead.rest):])
-			scale(dots, 1/c.norm)
+			rest, inverse := m.restDots[at*len(lead.rest):], 1/c.norm
+			dots[0] = c.dot * inverse
+			for v := range dots[1:] {
+				dots[1+v] = rest[v] * inverse
+			}
 		}
 	}
 }

@@ -15,7 +15,8 @@ func (c *column) nonZeros() (rows []uint32, values []float64) {
 }
 
 // scanSparse visits only the non-zeros, so its Dot is right only for a shift of 0.
-func (m *Meter) scanSparse(c *column, first []float64) (moments kernel.Moments) {
+func (m *Meter) scanSparse(moments *kernel.Moments, c *column, first []float64) {
+	*moments = kernel.Moments{}
 	d := m.design
 	rows, values := c.nonZeros()
 	zerosKept := d.kept
@@ -35,7 +36,6 @@ func (m *Meter) scanSparse(c *column, first []float64) (moments kernel.Moments) 
 	moments.Present += zerosKept
 	moments.Sum -= float64(zerosKept) * c.shift
 	moments.Squares += float64(zerosKept) * c.shift * c.shift
-	return moments
 }
 
 // keepOf says which of at most a tile of rows are kept, and how many.
