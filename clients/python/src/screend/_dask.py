@@ -107,7 +107,7 @@ class ClusterSource(Source):
             parts.add(future)
 
         folded: dict[str | None, Any] = {}
-        group_size, done = max(_FOLD_BYTES // (self._X.dtype.itemsize * sender.samples * max(widths)), 1), 0
+        group_size, done = max(_FOLD_BYTES // (self._X.dtype.itemsize * self._X.shape[0] * max(widths)), 1), 0
         for batch in parts.batches():
             for worker, group in self._by_worker(batch, group_size):
                 chunks = [chunk_of[future.key] for future in group]

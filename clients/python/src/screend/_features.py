@@ -10,7 +10,7 @@ from screend._matrix import Array, Matrix, is_a
 from screend._samples import SampleOrder
 from screend._sparse import Sparse
 from screend._tables import ArrowTable, PandasTable, PolarsTable
-from screend._wire import DTYPES, Block, Encoding, serialize
+from screend._wire import Block, Encoding, serialize
 
 _FORMS = (
     "give an array, a pandas, Polars or Arrow table, a sparse matrix, a Dask array, "
@@ -88,18 +88,13 @@ class Features:
         self._rows: Any = None
         self._sample_key = ""
 
-    @property
-    def column_bytes(self) -> int:
-        """Of a dense column; sparse ones are taken to be a tenth full."""
-        return max(self.matrix.samples * (DTYPES[self.encoding].itemsize if self.encoding in DTYPES else 1), 1)
-
-    def align(self, samples: int, order: SampleOrder) -> None:
+    def align(self, order: SampleOrder) -> None:
         """Arranges for the samples to be sent in the job's order."""
         self._rows = order.rows_of(self.matrix.index)
         self._sample_key = "" if self.matrix.index is None else order.key
-        if self.matrix.samples != samples:
+        if self.matrix.samples != order.samples:
             raise InputError(
-                f"the block at column {self.span.start} has {self.matrix.samples:,} rows but y has {samples:,} "
+                f"the block at column {self.span.start} has {self.matrix.samples:,} rows but y has {order.samples:,} "
                 "values; each block must hold all samples of some columns"
             )
 

@@ -72,7 +72,7 @@ class Job:
             job._access, job._order, job._reached = access, order, True
             return job
 
-        order, access = SampleOrder(index), access_of(keywords)
+        order, access = SampleOrder(len(request.y), index), access_of(keywords)
         request.sample_key = order.key
         try:
             job: Self = create(access)
@@ -162,6 +162,7 @@ class Job:
         self, connection: Connection, state: pb.Job, source: Source, pass_: int | None, progress: bool | None
     ) -> int:
         pass_, order = _chosen_pass(state, pass_), copy(self._order)
+        order.samples = order.samples or state.samples
         with progress_bar(progress, pass_, source.columns) as advance:
             sender = Sender(connection, state, pass_, advance)
             source.send(sender, order)

@@ -60,6 +60,10 @@ class Matrix(ABC):
     def read(self, run: range, encoding: Encoding) -> Iterator[Values]:
         """These columns in order, cut to the size of a block."""
 
+    def column_bytes(self, encoding: Encoding) -> int:
+        """The mean size of a column as it travels; at least 1."""
+        return max(self.samples, 1) * DTYPES[encoding].itemsize
+
     def not_numeric(self, position: int, holds: str) -> InputError:
         name = self.names[position] if self.names else f"x{position}"
         return InputError(
@@ -82,8 +86,7 @@ class Dense(Matrix):
         """Samples by columns in any layout, with NaN where missing. Its type is dtype, or casts to it."""
 
     def read(self, run: range, encoding: Encoding) -> Iterator[Values]:
-        dtype = DTYPES[encoding]
-        column_bytes = max(self.samples, 1) * dtype.itemsize
+        dtype, column_bytes = DTYPES[encoding], self.column_bytes(encoding)
         block_width = min(max(BLOCK_BYTES // column_bytes, 1), BLOCK_COLUMNS)
         # A row-major matrix is read a page of each row at a time, however tall it is.
         slab_width = block_width * max(min(PAGE_BYTES // dtype.itemsize, SLAB_BYTES // column_bytes) // block_width, 1)

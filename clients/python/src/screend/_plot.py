@@ -42,7 +42,7 @@ def plot_intervals(result: Result, ax: Axes | None) -> Axes:
 
     ax.set(xlim=limits, ylim=(rows - 0.5, -0.5))
     ax.set_yticks(range(rows), [_shortened(label) for label in labels(result)], parse_math=False, usetex=False)
-    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="y", length=0, pad=8)
     ax.set_xlabel(f"Slope per unit of the column, with {percent(result.level)} intervals")
     ax.set_title(headline(result), fontsize="medium", pad=26, wrap=True)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, borderaxespad=0)

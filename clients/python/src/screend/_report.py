@@ -59,7 +59,7 @@ def as_text(result: Result) -> str:
 
 def as_html(result: Result) -> str:
     def row(tag: str, cells: list[str]) -> str:
-        styles = ["text-align:left"] + ["text-align:right;white-space:nowrap"] * (len(cells) - 1)
+        styles = ["text-align:left"] + ["text-align:right;white-space:nowrap;padding-left:1.5em"] * (len(cells) - 1)
         parts = (f'<{tag} style="{s}">{html.escape(cell)}</{tag}>' for s, cell in zip(styles, cells, strict=True))
         return f"<tr>{''.join(parts)}</tr>"
 

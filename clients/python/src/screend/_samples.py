@@ -14,7 +14,8 @@ _CURE = "give them the same index, or pair them by position with .to_numpy()"
 class SampleOrder:
     """The order in which a job has its samples. Without an index from y, it takes that of the first table."""
 
-    def __init__(self, index: Any = None) -> None:
+    def __init__(self, samples: int = 0, index: Any = None) -> None:
+        self.samples = samples
         self.index, self.key = index, _key(index)
 
     def rows_of(self, index: Any) -> NDArray[np.intp] | None:

@@ -40,7 +40,6 @@ class Sender:
 
     def __init__(self, connection: Connection, job: pb.Job, pass_: int, advance: Callable[[int], None]) -> None:
         self._connection, self._job_id, self._pass, self.advance = connection, job.id, pass_, advance
-        self.samples = job.samples
         self._received = self._received_by(job)
         self._done = 0
         self.added = 0
@@ -50,7 +49,7 @@ class Sender:
             for part in lacking(span, self._received):
                 yield from features.blocks(part)
 
-        width = max(PUSH_BYTES // features.column_bytes, 1)
+        width = max(PUSH_BYTES // features.matrix.column_bytes(features.encoding), 1)
         for start in range(0, len(features.span), width):
             span = features.span[start : start + width]
             self._push(partial(missing_blocks, span))

@@ -34,7 +34,7 @@ class MatrixSource(Source):
             self.widest_encoding = self._features.encoding
 
     def send(self, sender: Sender, order: SampleOrder) -> None:
-        self._features.align(sender.samples, order)
+        self._features.align(order)
         sender.send_features(self._features)
 
 
@@ -44,14 +44,14 @@ class StreamSource(Source):
         self._first_index, self._names, self._exclude = first_index, names, exclude
 
     def send(self, sender: Sender, order: SampleOrder) -> None:
-        self.columns = sender.send_stream(self._blocks(sender.samples, order))
+        self.columns = sender.send_stream(self._blocks(order))
 
-    def _blocks(self, samples: int, order: SampleOrder) -> Iterator[Block]:
+    def _blocks(self, order: SampleOrder) -> Iterator[Block]:
         next_index, unseen = self._first_index, set(self._exclude)
         for matrix in self._matrices():
             unseen.difference_update(matrix.names or ())
             features = Features(matrix, next_index, self._exclude)
-            features.align(samples, order)
+            features.align(order)
             yield from features.blocks(features.span)
             next_index = features.span.stop
         require_columns(unseen, ())

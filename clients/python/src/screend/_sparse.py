@@ -23,6 +23,7 @@ class Sparse(Matrix):
         # The other formats are for building a matrix, and have no quick way to a column.
         self._matrix = matrix if matrix.format in ("csc", "csr", "coo") else matrix.tocsc()
         self.samples, self.columns = matrix.shape
+        self._cursor: tuple[int, Any] = (-1, None)  # for CSR: where the last slab ended, and each row's entry there
 
     def column(self, position: int) -> Any:
         return self._slab(position, position + 1).toarray()
@@ -31,6 +32,9 @@ class Sparse(Matrix):
         if encoding_of(self._matrix.dtype) is None:
             raise InputError(f"X holds {self._matrix.dtype} values, but features must be real numbers")
         return pb.ENCODING_SPARSE
+
+    def column_bytes(self, encoding: Encoding) -> int:
+        return ENTRY_BYTES * int(self._offsets[-1]) // self.columns + 1
 
     def read(self, run: range, encoding: Encoding) -> Iterator[Values]:
         for part in _cut(self._offsets, run, SLAB_ENTRIES, SLAB_ENTRIES):
@@ -65,8 +69,11 @@ class Sparse(Matrix):
         if matrix.format == "csc" or not matrix.has_sorted_indices:
             return matrix[:, start:stop].tocsc(copy=True)
         # SciPy's own slicing would walk every entry of the matrix for each slab.
-        first = _bisect_rows(matrix, start)
-        counts = _bisect_rows(matrix, stop) - first
+        column, first = self._cursor
+        if column != start:
+            first = _bisect_rows(matrix, start, matrix.indptr[:-1])
+        self._cursor = stop, _bisect_rows(matrix, stop, first)
+        counts = self._cursor[1] - first
         offsets = np.concatenate([[0], counts.cumsum()])
         entries = np.repeat(first - offsets[:-1], counts) + np.arange(offsets[-1])
         return sparse.csr_array((matrix.data[entries], matrix.indices[entries] - start, offsets), shape).tocsc()
@@ -89,10 +96,9 @@ def _within(columns: NDArray[Any], start: int, stop: int) -> NDArray[np.intp]:
     return np.concatenate(found)
 
 
-def _bisect_rows(matrix: Any, column: int) -> NDArray[np.int64]:
+def _bisect_rows(matrix: Any, column: int, earliest: NDArray[Any]) -> NDArray[np.int64]:
     """For every row of a sorted CSR matrix at once, its first entry at or after a column."""
-    low: NDArray[np.int64] = matrix.indptr[:-1].astype(np.int64)
-    high = matrix.indptr[1:].astype(np.int64)
+    low, high = earliest.astype(np.int64), matrix.indptr[1:].astype(np.int64)
     while len(rows := np.flatnonzero(low < high)):
         middle = (low[rows] + high[rows]) // 2
         before = matrix.indices[middle] < column
