@@ -67,7 +67,7 @@ func TestStandardInputAndTheProducersExample(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	done := make(chan error)
 	go func() { done <- s.Serve(ctx, ctx) }()
-	defer func() { stop(); <-done }()
+	defer func() { stop(); must(0, <-done) }()
 	if got := output(t, exec.Command("../../examples/producers.sh", s.Address())); got != want {
 		t.Errorf("the example gives\n%s\nwant\n%s", got, want)
 	}

@@ -54,7 +54,7 @@ func startServer(t *testing.T) (flag string) {
 	ctx, stop := context.WithCancel(context.Background())
 	done := make(chan error)
 	go func() { done <- s.Serve(ctx, ctx) }()
-	t.Cleanup(func() { stop(); <-done })
+	t.Cleanup(func() { stop(); must(t, <-done) })
 	return "--server=" + s.Address()
 }
 

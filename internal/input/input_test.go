@@ -142,7 +142,7 @@ func TestVariables(t *testing.T) {
 		"response in both":     {data: named, y: "id,h|a,.5|b,.7|c,.6", model: "[0.5 0.7 0.6] p=1", says: "left out of the features"},
 		"response is covariate": {data: named, y: "id,v|a,1|b,2|c,3", options: model("", "v"),
 			says: "cannot also be a covariate"},
-		"mistyped in DATA":   {data: "height,g|1,2|2,1", options: model("hieght"), says: `did you mean "height"?`},
+		"mistyped in DATA":   {data: "height,g|1,2|2,1", options: model("heiight"), says: `did you mean "height"?`},
 		"mistyped in --y":    {data: named, y: "id,v,height|a,1,2|b,2,3|c,3,5", options: model("v", "Height"), says: `did you mean "height"?`},
 		"mistyped --exclude": {data: named, y: "id,v|a,1|b,2|c,3", options: Options{Exclude: []string{"nothing"}}, says: `no column "nothing"`},
 		"mistyped --id":      {data: named, y: "id,v|a,1|b,2|c,3", options: Options{ID: "idd"}, says: `no column "idd"`},

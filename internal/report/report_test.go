@@ -139,7 +139,7 @@ func TestJSON(t *testing.T) {
 
 func TestCSVStartsNoFormula(t *testing.T) {
 	for name, want := range map[string]string{
-		"bmi": "bmi", "HLA-A": "HLA-A", "=1+1": "'=1+1", "+x": "'+x", "-x": "'-x", "@SUM(A1)": "'@SUM(A1)", " =1": " '=1",
+		"bmi": "bmi", "HLA-A": "HLA-A", "=1+1": "'=1+1", "+x": "'+x", "-x": "'-x", "@SUM(A1)": "'@SUM(A1)", "a, =1": "a, '=1",
 		"\t=1": `\t=1`, "a;=1": "a;'=1", `a,"=1`: `a,"'=1`, "＝1": "'＝1", "a\n=1": `a\n=1`,
 	} {
 		var out bytes.Buffer
