@@ -39,7 +39,7 @@ start_private_server <- function() {
   on.exit(if (is.null(private$server)) stop_private_server())
   server <- remote_server(await_address(process, binary, log_file), token = token)
   server$alive <- liveness_check(process)
-  server$advice <- "the private server stopped, perhaps for lack of memory; the next call starts one"
+  server$advice <- "the private server stopped, perhaps for lack of memory; call again"
   private$server <- server
 }
 
