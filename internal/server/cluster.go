@@ -11,22 +11,13 @@ import (
 
 // GetQuery sends what the current pass asks of each column.
 func (s *Server) GetQuery(req *pb.GetQueryRequest, rpc pb.ScreenService_GetQueryServer) error {
-	e, done, err := s.jobs.use(rpc.Context(), req.JobId)
+	// The reservation covers a query that a slow reader keeps once the job has moved on.
+	d, j, err := s.beginDelivery(rpc.Context(), req.JobId, req.Pass)
 	if err != nil {
 		return err
 	}
-	defer done()
-	j, err := e.inPass(req.Pass)
-	if err != nil {
-		return err
-	}
+	defer d.end()
 	query := j.Query()
-	// The query stays in memory for a slow reader, even once the job has moved on.
-	release, err := s.budget.takeStep(rpc.Context(), j.Memory().Scan)
-	if err != nil {
-		return err
-	}
-	defer release()
 	return sendPieces(
 		func(piece []byte) error { return rpc.Send(&pb.GetQueryResponse{Piece: piece}) },
 		func(w io.Writer) error { return stream.WriteQuery(w, query) })
@@ -39,15 +30,11 @@ func (s *Server) PushSummary(rpc pb.ScreenService_PushSummaryServer) error {
 	if err != nil {
 		return err
 	}
-	d, err := s.beginDelivery(ctx, first.JobId, first.Pass)
+	d, j, err := s.beginDelivery(ctx, first.JobId, first.Pass)
 	if err != nil {
 		return err
 	}
 	defer d.end()
-	j, err := d.entry.inPass(d.pass)
-	if err != nil {
-		return err
-	}
 	summary, err := readOnlySummary(j.Query(), &pieceReader{piece: first.Piece, next: func() ([]byte, error) {
 		req, err := rpc.Recv()
 		if err == nil {

@@ -79,7 +79,9 @@ func pushSummary(ctx context.Context, api servertest.API, id string, pass int32,
 func TestSummariesFromAnotherServerGiveTheSameAnswer(t *testing.T) {
 	driver, worker, ctx := servertest.Start(t, nil), servertest.Start(t, nil), t.Context()
 	long := servertest.NewProblem(3, 40_000, 4, 3) // its queries and summaries take several pieces
-	problems := []*servertest.Problem{long}
+	steps := servertest.NewProblem(4, 100, 4, 30)  // its last query grows much in decoding
+	steps.Request.Options = &pb.Options{Method: pb.Method_METHOD_OMP, K: new(int32(80)), Sigma: new(1.0), Contenders: new(int32(80))}
+	problems := []*servertest.Problem{long, steps}
 	for _, method := range []pb.Method{pb.Method_METHOD_SCREEN, pb.Method_METHOD_OMP, pb.Method_METHOD_SCREEN_NNLS} {
 		p := small()
 		p.Request.Options.Method = method

@@ -4,10 +4,11 @@ import (
 	"context"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/stream"
 )
 
-// delivery is a call that brings a pass some columns, as blocks or as a summary.
+// delivery is a call that takes part in a pass: it brings columns, as blocks or as a summary, or fetches the query.
 type delivery struct {
 	server *Server
 	entry  *entry
@@ -16,21 +17,33 @@ type delivery struct {
 }
 
 // beginDelivery finds the job and reserves the memory of one scan, until end is called.
-func (s *Server) beginDelivery(ctx context.Context, id string, pass int32) (*delivery, error) {
+// The Job is as it stands after any wait for that memory.
+func (s *Server) beginDelivery(ctx context.Context, id string, pass int32) (*delivery, *job.Job, error) {
 	e, done, err := s.jobs.use(ctx, id)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var release func()
-	j, err := e.inPass(pass)
-	if err == nil {
-		release, err = s.budget.takeStep(ctx, j.Memory().Scan)
-	}
+	d := &delivery{server: s, entry: e, pass: pass, end: done}
+	j, err := d.reserve(ctx)
 	if err != nil {
-		done()
+		d.end()
+		return nil, nil, err
+	}
+	return d, j, nil
+}
+
+func (d *delivery) reserve(ctx context.Context) (*job.Job, error) {
+	j, err := d.entry.inPass(d.pass)
+	if err != nil {
 		return nil, err
 	}
-	return &delivery{server: s, entry: e, pass: pass, end: func() { release(); done() }}, nil
+	release, err := d.server.budget.takeStep(ctx, j.Memory().Scan)
+	if err != nil {
+		return nil, err
+	}
+	done := d.end
+	d.end = func() { release(); done() }
+	return d.entry.inPass(d.pass)
 }
 
 // checkSame lets a later message repeat the job and pass, or leave them out.

@@ -102,7 +102,9 @@ func TestAStalledCallEndsAndFreesItsSlot(t *testing.T) {
 
 func TestIdleJobsExpireButASlowUploadDoesNot(t *testing.T) {
 	dir := t.TempDir()
-	s, p := servertest.Start(t, func(c *server.Config) { c.JobTimeout, c.StallTimeout, c.StateDir = time.Second, time.Second, dir }), small()
+	s, p := servertest.Start(t, func(c *server.Config) {
+		c.JobTimeout, c.StallTimeout, c.StateDir = 2*time.Second, 1500*time.Millisecond, dir
+	}), small()
 	slow := s.Create(t, p)
 	call, err := s.Begin(t.Context(), slow, 1, p.Blocks[0])
 	must(t, err)

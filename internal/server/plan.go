@@ -5,8 +5,9 @@ const (
 	// programBytes is resident memory that Go's collector does not count, which is mostly code.
 	programBytes = 20 * mebibyte
 
-	readBuffer, writeBuffer = 256 * kibibyte, 32 * kibibyte
-	connectionBytes         = readBuffer + writeBuffer + 96*kibibyte // the rest is for TLS and stacks
+	leastReadBuffer, largestReadBuffer = 32 * kibibyte, 256 * kibibyte
+	writeBuffer                        = 32 * kibibyte
+	connectionOverhead                 = writeBuffer + 64*kibibyte // the rest is for TLS and stacks
 
 	leastWindow, largestWindow = 64 * kibibyte, 8 * mebibyte
 	// smallMessage is the size that a call may hold without asking, so that GetJob never queues behind an upload.
@@ -18,6 +19,7 @@ const (
 // memoryPlan divides --max-memory into shares that cannot starve each other.
 type memoryPlan struct {
 	window      int32 // what gRPC buffers for each call
+	readBuffer  int   // for each connection
 	connections int
 	messages    int64 // requests as they arrive
 	decoded     int64 // what they decode into, block data aside
@@ -27,9 +29,13 @@ type memoryPlan struct {
 func planMemory(limits Limits) memoryPlan {
 	total, calls := int64(limits.MaxMemory), int64(limits.MaxStreams)
 	window := min(max(total/16/calls, leastWindow), largestWindow)
-	connections := max(total/32/connectionBytes, 32)
+	readBuffer := min(max(total>>14, leastReadBuffer), largestReadBuffer)
+	connectionBytes := readBuffer + connectionOverhead
+	connections := total / 16 / connectionBytes
 	garbage := total / 8
-	p := memoryPlan{window: int32(window), connections: int(connections), messages: total / 8, decoded: total / 16}
+	p := memoryPlan{
+		window: int32(window), readBuffer: int(readBuffer), connections: int(connections), messages: total / 8, decoded: total / 16,
+	}
 	p.work = total - programBytes - garbage - calls*(window+callOverhead) - connections*connectionBytes - p.messages - p.decoded
 	return p
 }

@@ -21,15 +21,11 @@ func (s *Server) Push(rpc pb.ScreenService_PushServer) error {
 	if err != nil {
 		return err
 	}
-	d, err := s.beginDelivery(ctx, first.JobId, first.Pass)
+	d, j, err := s.beginDelivery(ctx, first.JobId, first.Pass)
 	if err != nil {
 		return err
 	}
 	defer d.end()
-	j, err := d.entry.inPass(d.pass)
-	if err != nil {
-		return err
-	}
 	sampleKey := j.SampleKey()
 	summary, err := s.scanBlocks(ctx, j.NewScan(), func() (b *block.Block, err error) {
 		req := first

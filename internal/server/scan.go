@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// queryGrowth bounds a query's memory by its size on the wire: the bytes in a
-	// growing buffer, the decoded vectors, and their copies laid out for the kernels.
+	// queryGrowth bounds the memory of a query's vectors by their size on the wire:
+	// the bytes in a growing buffer, the decoded vectors, and their copies laid out for the kernels.
 	queryGrowth = 6
 	// spaceBytes is for each sample, for the vectors that fingerprint columns.
 	spaceBytes = 64
@@ -66,7 +66,7 @@ func (s *Server) readQuery(parts *scanParts, memory *holding) (*stream.Query, er
 	if len(encoded) == 0 {
 		return nil, errScanOrder
 	}
-	query, err := stream.ReadQuery(bytes.NewReader(encoded), 4*int64(len(encoded))+mebibyte)
+	query, err := decodeQuery(encoded, memory)
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +74,19 @@ func (s *Server) readQuery(parts *scanParts, memory *holding) (*stream.Query, er
 		return nil, err
 	}
 	return query, memory.add(spaceBytes*int64(query.Samples()) + mebibyte)
+}
+
+// decodeQuery reserves more until the query fits, since its bands can take far more memory than bytes.
+func decodeQuery(encoded []byte, memory *holding) (*stream.Query, error) {
+	for {
+		query, err := stream.ReadQuery(bytes.NewReader(encoded), memory.held-int64(len(encoded)))
+		if fault.ReasonOf(err) != fault.LimitExceeded {
+			return query, err
+		}
+		if err := memory.add(2*memory.held - memory.needed); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // readSummaries merges the earlier summaries, if any, and reserves the memory of the scan to come.

@@ -120,7 +120,7 @@ func (s *Server) options() []grpc.ServerOption {
 		grpc.WaitForHandlers(true),
 		grpc.ForceServerCodecV2(wire.Codec{}),
 		experimental.BufferPool(wire.Buffers),
-		grpc.ReadBufferSize(readBuffer),
+		grpc.ReadBufferSize(s.plan.readBuffer),
 		grpc.WriteBufferSize(writeBuffer),
 		grpc.StaticStreamWindowSize(s.plan.window),
 		grpc.StaticConnWindowSize(4 * largestWindow), // gRPC refills it on arrival, so it bounds no memory
