@@ -36,7 +36,7 @@ func (t *table) lineOf(h *held, sample int) int {
 func (t *table) decodeHeld() error {
 	for _, h := range t.held {
 		for i, raw := range h.cells {
-			if t.TakeAll && h.taken && h != t.maybeIDs && len(t.take) > 0 && !t.take[h.name] {
+			if h != t.ids && h != t.maybeIDs && !t.mayBeUsed(h) {
 				h.cells[i] = guessText(raw) // a column that nobody asked for is no reason to refuse the file
 				continue
 			}
@@ -58,16 +58,15 @@ func (t *table) variables() ([]source.Variable, error) {
 			continue
 		}
 		v, m := t.variable(h)
-		used := !t.TakeAll || t.take[h.name]
 		switch {
 		case v.Numbers == nil:
-		case used || t.onlyValues(h):
+		case t.mayBeUsed(h):
 			if i := slices.IndexFunc(v.Numbers, func(x float64) bool { return math.IsInf(x, 0) }); i >= 0 {
 				return nil, t.failAt(t.lineOf(h, i), ", column %s: %s is infinite; correct it or write NA", show(h.name), show(v.Text[i]))
 			}
 			t.marks.add(m, 0)
 		case t.unsure(m):
-			v = asText(v, t.lineOf(h, 0))
+			v.Numbers, v.FirstText, v.FirstTextAt = nil, m.comma.text, "line "+strconv.Itoa(m.comma.line)
 		default:
 			others.add(m, 0)
 		}
@@ -80,22 +79,14 @@ func (t *table) variables() ([]source.Variable, error) {
 	return variables, t.settleMark(t.marks, t.layout.delimiter)
 }
 
-// onlyValues is true of the column that will be the response for want of a name.
-func (t *table) onlyValues(h *held) bool {
-	return count(t.held, func(other *held) bool { return other.taken && !t.take[other.name] && other != t.maybeIDs }) == 1 && h != t.maybeIDs && len(t.take) == 0
+// mayBeUsed is false of a column that TakeAll brings along though the response is another.
+func (t *table) mayBeUsed(h *held) bool {
+	return !t.TakeAll || t.take[h.name] || t.Response == ""
 }
 
 // unsure is true of marks that settleMark would refuse.
 func (t *table) unsure(m marks) bool {
 	return m.comma.seen() && (m.point.seen() || !m.comma.certain && t.layout.delimiter != ';')
-}
-
-// asText withdraws numbers whose decimal mark is in doubt.
-func asText(v source.Variable, line int) source.Variable {
-	v.Numbers = nil
-	v.FirstText = v.Text[slices.IndexFunc(v.Text, func(text string) bool { return readValue([]byte(text), 0).mark == ',' })]
-	v.FirstTextAt = "line " + strconv.Itoa(line) + " or below (give --decimal)"
-	return v
 }
 
 func (t *table) variable(h *held) (source.Variable, marks) {

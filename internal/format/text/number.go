@@ -29,7 +29,7 @@ func scanNumbers(values []float64, data []byte, at int, between, mark byte) (cou
 		if i == negative {
 			break
 		}
-		if text[i] == mark {
+		if text[i] == mark && mark != noMark {
 			i++
 			start := i
 			for digits := uint(8); digits == 8 && i <= 40; i += digits {

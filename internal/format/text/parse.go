@@ -32,7 +32,7 @@ type harvest struct {
 }
 
 // noMark sends every fraction to the slow path, which records the mark.
-const noMark = '0'
+const noMark = 0
 
 func (p *parser) parse() {
 	p.harvest = harvest{values: p.values[:0], texts: p.texts[:0], rows: p.rows[:0]}

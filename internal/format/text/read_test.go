@@ -115,6 +115,11 @@ var layouts = []example{
 	{"two columns under details", "By,me\n,\nid,age\ns1,4\ns2,5\n", takeAll, "ids[s1 s2] +age[4 5]"},
 	{"only words", "id,sex\ns1,M\ns2,F\n", takeAll, `ids[s1 s2] +sex["M" "F"]`},
 	{"categories that look missing", "er,y\n+,1\n-,-\nNone,3\nNA,4\n", source.Request{Take: list("er", "y")}, `+er["+" "-" "None" ""] +y[1 NaN 3 4]`},
+	{"many leading zeros", "a,b\n1,000000000000000000105\n", none, "a[1] b[105]"},
+	{
+		"faults in columns that go unused", "y\ta\tb\n1\t1,234\tinf\n2\t17\t1\n",
+		source.Request{TakeAll: true, Take: list("y"), Response: "y"}, `+y[1 2] +a["1,234" "17"] +b[+Inf 1]`,
+	},
 	{"logical", "a,b\nTRUE,1\nFalse,2\n", none, "a[1 0] b[1 2]"},
 	{"spaces in ids", "id\ty\nSample 1\t2\nSample 2\t3\n", takeAll, "ids[Sample 1 Sample 2] +y[2 3]"},
 	{"semicolons in text", "go,a,b\nx;y,1,2\nz;w,3,4\n", source.Request{Exclude: list("go"), KnownIDs: list("q")}, "a[1 3] b[2 4]"},
