@@ -21,9 +21,9 @@ type column struct {
 }
 
 func (c *column) add(cell string, line int64, decimalComma bool) {
-	spelled := cell
+	spelled := strings.Replace(cell, "\u2212", "-", 1)
 	if decimalComma && !strings.Contains(cell, ".") {
-		spelled = strings.Replace(cell, ",", ".", 1)
+		spelled = strings.Replace(spelled, ",", ".", 1)
 	}
 	number, ok := layout.ParseCell(spelled)
 	switch {

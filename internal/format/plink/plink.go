@@ -147,15 +147,12 @@ func checkMagic(bed *mapped.File) error {
 }
 
 func (g *genotypes) checkSize(bim, fam string) error {
-	if err := layout.CheckShape(g.bed.Path(), int64(g.samples), g.Columns()); err != nil {
-		return err
-	}
 	if want := int64(len(variantMajor)) + g.Columns()*int64(g.packed().ColumnBytes); g.bed.Size() != want {
 		return fault.New(fault.InvalidData,
 			"%q has %d bytes, but the %d variants of %q and the %d samples of %q take %d; it is cut off, or the three are not one fileset",
 			g.bed.Path(), g.bed.Size(), g.Columns(), bim, g.samples, fam, want)
 	}
-	return nil
+	return layout.CheckShape(g.bed.Path(), int64(g.samples), g.Columns())
 }
 
 // paddingNotes looks for genotypes past the last sample. The file's size cannot show
