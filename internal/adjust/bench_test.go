@@ -54,7 +54,8 @@ func (w workload) build() (*Design, []block.Column) {
 	data, columns := make([]byte, total), make([]block.Column, total/len(c.Data)/longWidth*longWidth)
 	for i := range columns {
 		columns[i] = c
-		columns[i].Data = append(data[i*len(c.Data):][:0], c.Data...)
+		columns[i].Data = data[i*len(c.Data):][:len(c.Data)]
+		copy(columns[i].Data, c.Data)
 	}
 	return d, columns
 }
