@@ -87,17 +87,19 @@ func (r *reader) sample(from position, d delimiter) *sample {
 	return s
 }
 
-// enough stops early on long lines, once some of them hold numbers.
+// enough stops early on wide tables, once some of their lines hold numbers.
 func (s *sample) enough(bytes int64) bool {
-	if bytes < sampledBytes {
-		return len(s.lines) >= sampledLines
-	}
 	const few, many = 4, 24
-	width := commonWidth(s.lines)
-	if width == 1 && len(s.lines) >= few {
-		return true // not the delimiter
+	lines := len(s.lines)
+	if lines >= sampledLines || bytes < sampledBytes && (lines%many != 0 || bytes < sampledBytes/16) {
+		return lines >= sampledLines
 	}
-	return len(s.lines) >= many || count(s.lines, func(l *line) bool { return l.width == width && l.numbers() > 0 }) >= few
+	width := commonWidth(s.lines)
+	rows := count(s.lines, func(l *line) bool { return l.width == width && l.numbers() > 0 })
+	if bytes < sampledBytes {
+		return rows >= many
+	}
+	return rows >= few || lines >= many || width == 1 && lines >= few
 }
 
 func (r *reader) sampleLine(s *scanner) (*line, error) {
