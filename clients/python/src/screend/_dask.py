@@ -99,29 +99,26 @@ class ClusterSource(Source):
         from distributed import as_completed
 
         widths = self._X.chunks[1]
-        positions = [0, *accumulate(widths)]
-        parts = as_completed(loop=self._client.loop)
-        chunk_of = {}
-        for chunk, future in enumerate(self._parts(brief)):
-            chunk_of[future.key] = chunk
+        parts, spans = as_completed(loop=self._client.loop), {}
+        for future, stop, width in zip(self._parts(brief), accumulate(widths), widths, strict=True):
             parts.add(future)
+            spans[future.key] = range(stop - width, stop)
 
+        # Near the end some workers go idle, and Dask would hand them a fold that waits behind a scan, data and all.
+        last_few = 2 * sum(self._client.nthreads().values())
         folded: dict[str | None, Any] = {}
-        group_size, done = max(_FOLD_BYTES // (self._X.dtype.itemsize * self._X.shape[0] * max(widths)), 1), 0
+        waiting, left, done = [], len(widths), 0
         for batch in parts.batches():
-            for worker, group in self._by_worker(batch, group_size):
-                chunks = [chunk_of[future.key] for future in group]
-                folded[worker] = self._client.submit(
-                    _fold,
-                    *(brief, folded.get(worker), [positions[chunk] for chunk in chunks], *group),
-                    workers=worker,
-                    allow_other_workers=worker is not None,
-                    priority=1,
-                    retries=_RETRIES,
-                    pure=False,
-                )
-                done += sum(widths[chunk] for chunk in chunks)
-                sender.advance(min(done, self.columns or 0))
+            waiting += batch
+            left -= len(batch)
+            done += sum(len(spans[future.key]) for future in batch)
+            sender.advance(min(done, self.columns or 0))
+            if not 0 < left <= last_few:
+                for worker, group in self._by_worker(waiting):
+                    arguments = (brief, folded.get(worker), [spans[future.key].start for future in group], *group)
+                    placement = {"workers": worker, "allow_other_workers": True} if worker else {}
+                    folded[worker] = self._client.submit(_fold, *arguments, priority=1, retries=_RETRIES, **placement)
+                waiting = []
         return list(folded.values())
 
     def _parts(self, brief: str) -> list[Any]:
@@ -137,7 +134,8 @@ class ClusterSource(Source):
         futures = {future.key: future for future in futures_of(parts)}
         return [futures[key] for key in keys]
 
-    def _by_worker(self, futures: list[Any], group_size: int) -> Iterator[tuple[str | None, list[Any]]]:
+    def _by_worker(self, futures: list[Any]) -> Iterator[tuple[str | None, list[Any]]]:
+        group_size = max(_FOLD_BYTES // (self._X.dtype.itemsize * self._X.shape[0] * max(self._X.chunks[1])), 1)
         holders, groups = self._client.who_has(futures), defaultdict(list)
         for future in futures:
             if future.status in ("error", "cancelled"):
