@@ -144,3 +144,16 @@ func TestMoreTiesThanContenders(t *testing.T) {
 		}
 	})
 }
+
+// Large enough to cross the kernels' blocks of samples and of vectors.
+func TestManySamplesAndManyTargets(t *testing.T) {
+	forMethods(t, methods, func(t *testing.T, method pb.Method) {
+		for seed := range trials(1) {
+			g := seeded(seed)
+			n := g.between(1030, 1100)
+			p := g.pose(g.correlated(n, 45, 0.5), method, 19).withContenders(20)
+			p.covariates = g.correlated(n, 5, 0.5)
+			matchDense(t, p)
+		}
+	})
+}

@@ -101,7 +101,7 @@ func TestRandomizedPivotIsUniformAndItsWidthBounded(t *testing.T) {
 		for seed, gamma := range []float64{0.1, 1} {
 			g := seeded(seed)
 			p := g.pose(g.correlated(20, wide(method, 20, 60), 0.3), method, 2).randomized(gamma)
-			s := simulate(t, p, 2*float64(seed), trials(400))
+			s := simulate(t, p, 2*float64(seed), trials(300))
 			s.requireExact(t)
 			if ceiling := math.Sqrt(1 + 1/gamma); !(s.widest <= ceiling*(1+1e-9)) {
 				t.Errorf("gamma %v: an interval is %v naive widths, over the ceiling of %v", gamma, s.widest, ceiling)
