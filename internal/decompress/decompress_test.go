@@ -30,14 +30,14 @@ func packed(t *testing.T) map[string][]byte {
 	return map[string][]byte{"gzip": gzipped.Bytes(), "zstd": encoder.EncodeAll([]byte(content), nil)}
 }
 
-func unpack(data []byte) (string, error) {
+func unpack(data []byte) error {
 	r, err := NewReader(bytes.NewReader(data), "f")
 	if err != nil {
-		return "", err
+		return err
 	}
 	defer r.Close()
-	text, err := io.ReadAll(r)
-	return string(text), err
+	_, err = io.Copy(io.Discard, r)
+	return err
 }
 
 func TestOpenReadsEveryMember(t *testing.T) {
@@ -62,19 +62,19 @@ func TestOpenReadsEveryMember(t *testing.T) {
 func TestCutAndDamagedStreamsAreErrors(t *testing.T) {
 	for name, data := range packed(t) {
 		for size := 4; size < len(data); size++ {
-			if _, err := unpack(data[:size]); fault.ReasonOf(err) != fault.InvalidData {
+			if err := unpack(data[:size]); fault.ReasonOf(err) != fault.InvalidData {
 				t.Errorf("%s cut to %d bytes: %v", name, size, err)
 			}
 		}
 		data[len(data)-2]++
-		if _, err := unpack(data); err == nil || !strings.Contains(err.Error(), "damaged") {
+		if err := unpack(data); err == nil || !strings.Contains(err.Error(), "damaged") {
 			t.Errorf("%s with a changed byte: %v", name, err)
 		}
 	}
 }
 
 func TestOtherCompressorsAreNamed(t *testing.T) {
-	if _, err := unpack([]byte("\xfd7zXZ\x00\x00\x04")); err == nil || !strings.Contains(err.Error(), "xz") {
+	if err := unpack([]byte("\xfd7zXZ\x00\x00\x04")); err == nil || !strings.Contains(err.Error(), "xz") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -43,7 +43,7 @@ func (t *table) eachName(visit func(column int, name string) error) (position, e
 		}
 		next++
 	}
-	s := t.scan(t.start, t.layout.delimiter)
+	s := t.scan(t.start, t.delimiter)
 	err := s.readLine(t.header.comment, func(_ int, c cell) error {
 		if next == t.width {
 			return nil
@@ -56,7 +56,7 @@ func (t *table) eachName(visit func(column int, name string) error) (position, e
 		return visit(next-1, name)
 	})
 	if err == nil && next < t.width {
-		err = t.unequalLines(t.layout.rows[0].line, t.width, t.start.line, next, t.layout.delimiter)
+		err = t.unequalLines(t.layout.rows[0].line, t.width, t.start.line, next, t.delimiter)
 	}
 	return s.position(), err
 }

@@ -7,8 +7,8 @@ import (
 
 // chooseSample samples the file with the delimiter that makes most sense of it.
 func (r *reader) chooseSample(from position) (*sample, error) {
-	if r.delimiter != 0 {
-		return r.sample(from, r.delimiter), nil
+	if r.chosenDelimiter != 0 {
+		return r.sample(from, r.chosenDelimiter), nil
 	}
 	var best, single *sample
 	for _, d := range []delimiter{'\t', ';', ',', '|'} {

@@ -18,7 +18,7 @@ func (t *table) explain(f *flaw) error {
 		if t.short {
 			other = t.layout.rows[0].line
 		}
-		return t.unequalLines(line, f.column, other, t.width, t.layout.delimiter)
+		return t.unequalLines(line, f.column, other, t.width, t.delimiter)
 	}
 	name, err := t.columnName(f.column)
 	if err != nil {

@@ -42,7 +42,7 @@ func (r *reader) readFrame() (frame, position, error) {
 		return r.readGCTCounts(r.scan(start, spaces), opening)
 	case strings.HasPrefix(opening, "!Series_") || strings.HasPrefix(opening, "!Sample_") || opening == geoBegin:
 		r.assumeDelimiter('\t')
-		return r.skipGEOMetadata(r.scan(start, r.delimiter))
+		return r.skipGEOMetadata(r.scan(start, r.chosenDelimiter))
 	}
 	if named, ok := strings.CutPrefix(strings.Trim(string(first), `"`), "sep="); ok && len(named) == 1 && len(first) < n {
 		r.assumeDelimiter(delimiterNamed(named))
@@ -52,8 +52,8 @@ func (r *reader) readFrame() (frame, position, error) {
 }
 
 func (r *reader) assumeDelimiter(d delimiter) {
-	if r.delimiter == 0 {
-		r.delimiter = d
+	if r.chosenDelimiter == 0 {
+		r.chosenDelimiter = d
 	}
 }
 

@@ -76,7 +76,7 @@ func (t *table) variables() ([]source.Variable, error) {
 	}
 	t.marks.comma.certain = t.marks.comma.certain || others.comma.certain && !others.point.seen()
 	t.marks.point.certain = t.marks.point.certain || others.point.certain
-	return variables, t.settleMark(t.marks, t.layout.delimiter)
+	return variables, t.settleMark(t.marks, t.delimiter)
 }
 
 // mayBeUsed is false of a column that TakeAll brings along though the response is another.
@@ -86,7 +86,7 @@ func (t *table) mayBeUsed(h *held) bool {
 
 // unsure is true of marks that settleMark would refuse.
 func (t *table) unsure(m marks) bool {
-	return m.comma.seen() && (m.point.seen() || !m.comma.certain && t.layout.delimiter != ';')
+	return m.comma.seen() && (m.point.seen() || !m.comma.certain && t.delimiter != ';')
 }
 
 func (t *table) variable(h *held) (source.Variable, marks) {

@@ -27,7 +27,7 @@ func (t *table) parseBody(ctx context.Context, from position) error {
 	defer stop(nil)
 	t.line = from.line
 	p := &pipeline{ctx: ctx, stop: stop, table: t, turn: make(chan struct{}), splitter: splitter{
-		stream: t.tape.Rest(from.offset), delimiter: t.layout.delimiter, chunkBytes: t.chunkBytes, wholeLines: t.transposed,
+		stream: t.tape.Rest(from.offset), delimiter: t.delimiter, chunkBytes: t.chunkBytes, wholeLines: t.transposed,
 	}}
 	close(p.turn)
 	var group sync.WaitGroup

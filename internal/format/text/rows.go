@@ -20,7 +20,7 @@ func (t *table) planRows() (position, error) {
 		return body, err
 	}
 	if t.samples == 0 {
-		return body, t.failAt(t.start.line, " has no samples when split at %v; check the file, or give --delimiter", t.layout.delimiter)
+		return body, t.failAt(t.start.line, " has no samples when split at %v; check the file, or give --delimiter", t.delimiter)
 	}
 	if t.header != nil {
 		t.ids = &held{cells: t.headerIDs, line: t.start.line}
@@ -68,7 +68,7 @@ func (t *table) rowRole(raw string) role {
 
 // readAnnotationRows reads the rows that describe a GCT file's samples. They can be taken but are never features.
 func (t *table) readAnnotationRows(from position) (position, error) {
-	s := t.scan(from, t.layout.delimiter)
+	s := t.scan(from, t.delimiter)
 	for range t.frame.annotationRows {
 		line := s.line
 		cells, err := s.readCells(t.widest + 1)
@@ -78,7 +78,7 @@ func (t *table) readAnnotationRows(from position) (position, error) {
 		case err != nil:
 			return from, err
 		case len(cells) < t.width || len(cells) > t.widest:
-			return from, t.unequalLines(line, len(cells), t.start.line, t.width, t.layout.delimiter)
+			return from, t.unequalLines(line, len(cells), t.start.line, t.width, t.delimiter)
 		}
 		r := row{name: cells[0], role: t.rowRole(cells[0])}
 		if r.role == numeric {

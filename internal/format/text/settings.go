@@ -13,9 +13,9 @@ import (
 
 // settings are the user's choices. Zero values are left to be detected.
 type settings struct {
-	delimiter delimiter
-	decimal   byte
-	encoding  encoding.Encoding
+	chosenDelimiter delimiter
+	decimal         byte
+	encoding        encoding.Encoding
 }
 
 // CheckOptions refuses what Open would, without a file.
@@ -25,7 +25,7 @@ func CheckOptions(options source.TextOptions) error {
 }
 
 func parseSettings(options source.TextOptions) (settings, error) {
-	s := settings{delimiter: delimiterNamed(options.Delimiter), encoding: encodingNamed(options.Encoding)}
+	s := settings{chosenDelimiter: delimiterNamed(options.Delimiter), encoding: encodingNamed(options.Encoding)}
 	switch strings.ToLower(options.Decimal) {
 	case ".", "point", "dot", "period":
 		s.decimal = '.'
@@ -33,7 +33,7 @@ func parseSettings(options source.TextOptions) (settings, error) {
 		s.decimal = ','
 	}
 	switch {
-	case options.Delimiter != "" && s.delimiter == 0:
+	case options.Delimiter != "" && s.chosenDelimiter == 0:
 		return s, fault.New(fault.InvalidOption,
 			"--delimiter %q is not known; use comma, semicolon, tab, space or one punctuation mark", options.Delimiter)
 	case options.Decimal != "" && s.decimal == 0:
@@ -56,7 +56,7 @@ func delimiterNamed(name string) delimiter {
 	case "space", "spaces", "whitespace", " ":
 		return spaces
 	}
-	if len(name) == 1 && strings.Contains(",;|:!$%&*/=@^~", name) {
+	if len(name) == 1 && strings.ContainsAny(name, ",;|:!$%&*/=@^~") {
 		return delimiter(name[0])
 	}
 	return 0
