@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
@@ -122,13 +123,14 @@ func (f *footer) skimRowGroup(s *skimmer) {
 	var (
 		rows   int64
 		chunks []uint32
+		fewest = int64(math.MaxInt64) // values in a chunk
 	)
 	s.fields(func(id int64, kind byte) bool { // RowGroup
 		switch {
 		case id == 1 && kind == thriftList:
 			s.list(func(byte) {
 				chunks = append(chunks, uint32(s.at))
-				f.skimChunk(s)
+				fewest = min(fewest, f.skimChunk(s))
 			})
 			chunks = append(chunks, uint32(s.at))
 		case id == 3 && kind == thriftI64:
@@ -138,11 +140,14 @@ func (f *footer) skimRowGroup(s *skimmer) {
 		}
 		return true
 	})
+	if rows > fewest {
+		s.fail(errOverlong)
+	}
 	f.rows, f.chunks = append(f.rows, int(rows)), append(f.chunks, chunks)
 }
 
-// skimChunk checks that a column's pages lie within this file.
-func (f *footer) skimChunk(s *skimmer) {
+// skimChunk checks that a column's pages lie within this file, and returns its number of values.
+func (f *footer) skimChunk(s *skimmer) (values int64) {
 	size, data, dictionary := int64(-1), int64(0), int64(0)
 	s.fields(func(id int64, kind byte) bool { // ColumnChunk
 		switch {
@@ -153,6 +158,8 @@ func (f *footer) skimChunk(s *skimmer) {
 		case id == 3 && kind == thriftStruct:
 			s.fields(func(id int64, kind byte) bool { // ColumnMetaData
 				switch {
+				case id == 5 && kind == thriftI64:
+					values = s.signed()
 				case id == 7 && kind == thriftI64:
 					size = s.signed()
 				case id == 9 && kind == thriftI64:
@@ -175,6 +182,7 @@ func (f *footer) skimChunk(s *skimmer) {
 	if !within(data, size, f.file.Size()) {
 		s.fail(errOverlong)
 	}
+	return values
 }
 
 func (f *footer) skimKeyValue(s *skimmer) {

@@ -91,7 +91,7 @@ func openFolder(ctx context.Context, r source.Request) (*source.File, error) {
 	if id != "" {
 		file.Absent = append(file.Absent, source.Absence{Name: id})
 	}
-	file.IDs, file.Notes = barcodes, append(notes, more...)
+	file.IDs, file.Notes = barcodes, slices.Concat(notes, more)
 	return file, nil
 }
 

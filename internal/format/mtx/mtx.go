@@ -62,7 +62,7 @@ func Open(ctx context.Context, r source.Request) (*source.File, error) {
 	}
 	file.Notes = notes
 	if folder, err := findFolder(filepath.Dir(r.Path)); err == nil && folder.matrix == filepath.Clean(r.Path) {
-		file.Notes = append(notes, fmt.Sprintf("%q is read alone, without names or barcodes. Give its folder to read it as 10x data.", r.Path))
+		file.Notes = append(file.Notes, fmt.Sprintf("%q is read alone, without names or barcodes. Give its folder to read it as 10x data.", r.Path))
 	}
 	return file, nil
 }

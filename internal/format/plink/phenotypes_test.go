@@ -69,7 +69,7 @@ func TestCaseControlCoding(t *testing.T) {
 }
 
 func TestTextTyposAndShortLines(t *testing.T) {
-	r := source.Request{Path: formattest.Write(t, t.TempDir(), "p", "#IID height\na 1\nb 1O\n"), TakeAll: true, Take: []string{"hieght"}}
+	r := source.Request{Path: formattest.Write(t, t.TempDir(), "p", "#IID height\na 1\nb 1O\n"), TakeAll: true, Take: []string{"heigt"}}
 	file := phenotypes.Open(t, r)
 	if v := file.Taken[0]; v.Numbers != nil || v.FirstText != "1O" || v.FirstTextAt != "line 3" || v.NumericCells != 1 || file.Absent[0].Nearest != "height" {
 		t.Errorf("took %+v, absent %v", v, file.Absent)

@@ -117,8 +117,8 @@ func (g *genotypes) open(ctx context.Context, r source.Request, prefix string) (
 		file.Absent = append(file.Absent, source.Absence{Name: id, Nearest: "IID"})
 	}
 	file.IDs, file.Families = people.ids, people.families
-	file.Taken = append(own, file.Taken...)
-	file.Notes = append(notes, g.paddingNotes(fam)...)
+	file.Taken = slices.Concat(own, file.Taken)
+	file.Notes = slices.Concat(notes, g.paddingNotes(fam))
 	return file, nil
 }
 

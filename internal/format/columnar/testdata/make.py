@@ -36,7 +36,9 @@ with pa.ipc.new_file("pyarrow-lz4.arrow", table.schema, options=pa.ipc.IpcWriteO
     writer.write_table(table, max_chunksize=3)
 
 # The second batch adds to the dictionary, and the third replaces it.
-with pa.ipc.new_stream("pyarrow.arrows", table.schema, options=pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)) as writer:
+with pa.ipc.new_stream(
+    "pyarrow.arrows", table.schema, options=pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)
+) as writer:
     for start, codes, labels in ((0, [0, 1], "ba"), (2, [None, 2], "bac"), (4, [1], "zb")):
         coded = pa.DictionaryArray.from_arrays(pa.array(codes, pa.int32()), list(labels))
         writer.write_table(table.slice(start, len(codes)).set_column(6, "batch", coded))
