@@ -41,6 +41,7 @@ def test_to_pandas(result):
     assert table["randomized_estimate"].isna().all()
 
 
+@pytest.mark.filterwarnings("error:constrained_layout")
 def test_plot_with_an_infinite_interval(result):
     tie = replace(result.coefficients[1], ci_lower=-math.inf, ci_upper=math.inf, adjusted_estimate=None)
     result = replace(result, coefficients=(result.coefficients[0], tie))

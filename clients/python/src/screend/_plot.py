@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 from screend._report import headline, labels, percent
@@ -13,20 +14,20 @@ if TYPE_CHECKING:
     from screend._result import Result
 
 _EXACT_COLOR, _NAIVE_COLOR = "#0072b2", "#e69f00"
-_LONGEST_LABEL = 40
+_LONGEST_LABEL, _TITLE_WIDTH = 40, 62
 _ROW_INCHES, _TALLEST_INCHES = 0.32, 200
 # One very wide interval must not flatten the rest, so the axis ends this many naive spans out.
 _REACH = 1.0
 
 
 def plot_intervals(result: Result, ax: Axes | None) -> Axes:
-    rows = len(result.coefficients)
+    rows, title = len(result.coefficients), fill(headline(result), _TITLE_WIDTH)
     if ax is None:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(figsize=(8, min(1.8 + _ROW_INCHES * rows, _TALLEST_INCHES)), layout="constrained")
     if not rows:
-        ax.set_title(headline(result), fontsize="medium", wrap=True)
+        ax.set_title(title, fontsize="medium")
         ax.set_axis_off()
         return ax
 
@@ -44,7 +45,7 @@ def plot_intervals(result: Result, ax: Axes | None) -> Axes:
     ax.set_yticks(range(rows), [_shortened(label) for label in labels(result)], parse_math=False, usetex=False)
     ax.tick_params(axis="y", length=0, pad=8)
     ax.set_xlabel(f"Slope per unit of the column, with {percent(result.level)} intervals")
-    ax.set_title(headline(result), fontsize="medium", pad=26, wrap=True)
+    ax.set_title(title, fontsize="medium", pad=26)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, borderaxespad=0)
     return ax
 
