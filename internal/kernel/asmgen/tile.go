@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // so that it reads as assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // so that it reads as assembly
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -20,7 +20,7 @@ type tile struct {
 	a, b int
 }
 
-func (t tile) cell(i, j int) int { return 1 + t.width.vectors + i*t.b + j }
+func (t tile) cell(i, j int) int { return 1 + t.vectors + i*t.b + j }
 
 // pointers loads the address of element from of each of the first count slices.
 func pointers(slices, from string, count int) []reg.Register {
