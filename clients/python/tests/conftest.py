@@ -25,7 +25,7 @@ def _binaries(tmp_path_factory):
 
 @pytest.fixture
 def diabetes():
-    return pd.read_csv(ROOT / "examples/diabetes.csv", float_precision="round_trip")
+    return pd.read_csv(ROOT / "examples/diabetes.csv")
 
 
 @pytest.fixture
