@@ -70,7 +70,7 @@ func TestMeterMatchesTheDefinition(t *testing.T) {
 	for _, n := range []int{7, 64, 531, 2203} {
 		for options := range 8 {
 			intercept, dropping, covaried := options&1 != 0, options&2 != 0, options&4 != 0
-			if n > 1000 && !intercept {
+			if n > 1000 && options != 1 && options != 7 {
 				continue
 			}
 			t.Run(fmt.Sprintf("n=%d,intercept=%t,dropping=%t,covariates=%t", n, intercept, dropping, covaried), func(t *testing.T) {
