@@ -55,5 +55,5 @@ bench: build .venv/ready
 
 .venv/ready: clients/python/pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(VENV)/pip install --quiet --no-compile --editable 'clients/python[dev]'
+	$(VENV)/pip install --quiet --editable 'clients/python[dev]'
 	touch $@

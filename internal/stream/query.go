@@ -104,7 +104,7 @@ func (q *Query) After(s *Summary) *Query {
 }
 
 func (q *Query) rules(ranking int) topk.Rules {
-	return topk.Rules{Likeness: q.Likeness, Keep: q.Rankings[ranking].Keep, Samples: q.Samples()}
+	return topk.Rules{Likeness: q.Likeness, Keep: q.Rankings[ranking].Keep}
 }
 
 // Shape is the sizes that decide how much memory a scan takes.
@@ -124,7 +124,8 @@ func (s Shape) BoardBytes() int64 {
 // ScanBytes bounds the memory of a scan on all cores, and so of its summary.
 func (s Shape) ScanBytes() int64 {
 	const gateBytes, rangeBytes, viewBytes = 64, 16, 64
-	worker := adjust.MeterBytes(s.Samples, s.Rank, s.Vectors) + gateBytes*int64(s.Gates) + viewBytes*batchColumns
+	worker := adjust.MeterBytes(s.Samples, s.Rank, s.Vectors) + gateBytes*int64(s.Gates) + viewBytes*batchColumns +
+		int64(block.ColumnBytes(s.Encoding, s.Samples)) // a contender on its way to a heap
 	return s.BoardBytes() + int64(runtime.GOMAXPROCS(0))*worker + rangeBytes*MaxRanges
 }
 

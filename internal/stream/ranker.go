@@ -33,13 +33,14 @@ func newSharedHeap(rules topk.Rules, bar float64) *sharedHeap {
 
 func (h *sharedHeap) height() float64 { return math.Float64frombits(h.bar.Load()) }
 
-func (h *sharedHeap) offer(c *topk.Contender) {
+func (h *sharedHeap) offer(c *topk.Contender) (dropped *topk.Contender) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.heap.Offer(c)
+	dropped = h.heap.Offer(c)
 	if bar := h.heap.Bar(); bar > h.height() {
 		h.bar.Store(math.Float64bits(bar))
 	}
+	return dropped
 }
 
 // Grade turns a unit-norm column's product with the ranking's vector into its score and height.
@@ -59,7 +60,7 @@ type ranker struct {
 	rests []topk.Rest
 	which []int
 	bids  []bid
-	lent  topk.Contender
+	spare *topk.Contender
 }
 
 // bid is a column that reaches one ranking's bar.
@@ -92,14 +93,14 @@ func (r *ranker) rank(q *Query, meter *adjust.Meter, p panel) {
 		}
 	}
 	if len(r.bids) > 0 {
-		r.offer(p, meter.Project(r.which, q.prints()))
+		r.offer(q, p, meter.Project(r.which, q.prints()))
 	}
 }
 
-func (r *ranker) offer(p panel, prints []float64) {
+func (r *ranker) offer(q *Query, p panel, prints []float64) {
 	for _, b := range r.bids {
 		i := r.which[b.nth]
-		r.lent = topk.Contender{
+		c := topk.Contender{
 			Label:  topk.Label{Index: p.block.FirstIndex + int64(p.at+i), Name: block.Name(p.block, p.at+i)},
 			Column: p.columns[i],
 			Print:  fingerprint(prints, b.nth, p.Norm[i]),
@@ -107,9 +108,9 @@ func (r *ranker) offer(p panel, prints []float64) {
 			Height: b.height,
 		}
 		if len(p.block.Variants) > 0 {
-			r.lent.Variant = p.block.Variants[p.at+i]
+			c.Variant = p.block.Variants[p.at+i]
 		}
-		r.heaps[b.ranking].offer(&r.lent)
+		// The copy is most of the work, so it happens outside the heap's lock.
+		r.spare = r.heaps[b.ranking].offer(c.Detached(q.Samples(), r.spare))
 	}
-	r.lent = topk.Contender{}
 }

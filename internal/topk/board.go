@@ -8,8 +8,7 @@ import (
 // Rules are what a heap and its boards must agree on.
 type Rules struct {
 	Likeness
-	Keep    int
-	Samples int
+	Keep int
 }
 
 // Weight is the norm that a column has during selection. Scale matters to
@@ -74,10 +73,10 @@ func Merge(rules Rules, a, b Board) Board {
 	}
 	h := NewHeap(rules)
 	for _, c := range slices.Backward(a.Best) { // worst first is already a heap
-		h.add(c, false)
+		h.Offer(c)
 	}
 	for _, c := range b.Best {
-		h.add(c, false)
+		h.Offer(c)
 	}
 	return h.Board(rest)
 }

@@ -37,29 +37,55 @@ type Contender struct {
 	DuplicateCount int64
 }
 
-// Compare puts the higher contender first, and the lower index first at a tie.
-func Compare(a, b *Contender) int {
-	if math.Abs(a.Height-b.Height) <= polytope.Tie*max(math.Abs(a.Height), math.Abs(b.Height)) {
-		return ByIndex(a, b)
-	}
-	return cmp.Compare(b.Height, a.Height)
+// standing is what contenders are ranked by.
+type standing struct {
+	height float64
+	index  int64
 }
+
+func (c *Contender) standing() standing { return standing{c.Height, c.Index} }
+
+func (s standing) beats(other standing) bool {
+	if math.Abs(s.height-other.height) <= polytope.Tie/2*math.Abs(s.height+other.height) {
+		return s.index < other.index
+	}
+	return s.height > other.height
+}
+
+func (s standing) compare(other standing) int {
+	switch {
+	case s == other:
+		return 0
+	case s.beats(other):
+		return -1
+	default:
+		return 1
+	}
+}
+
+// Compare puts the higher contender first, and the lower index first at a tie.
+func Compare(a, b *Contender) int { return a.standing().compare(b.standing()) }
 
 // ByIndex puts the lower index first.
 func ByIndex(a, b *Contender) int { return cmp.Compare(a.Index, b.Index) }
 
-// clone detaches a contender from the block that it was cut from.
-func (c *Contender) clone(samples int, spare block.Column) *Contender {
-	own := *c
-	own.Name = strings.Clone(c.Name)
-	own.Column = c.Column.Clone(samples, spare)
+// Detached copies a contender out of the block that it was cut from. It reuses
+// the storage of spare, which may be nil.
+func (c *Contender) Detached(samples int, spare *Contender) *Contender {
+	own := spare
+	if own == nil {
+		own = new(Contender)
+	}
+	column := c.Column.Clone(samples, own.Column)
+	*own = *c
+	own.Name, own.Column = strings.Clone(c.Name), column
 	if c.Variant != nil {
 		own.Variant = proto.CloneOf(c.Variant)
 		for _, text := range []*string{&own.Variant.Chromosome, &own.Variant.CountedAllele, &own.Variant.OtherAllele} {
 			*text = strings.Clone(*text)
 		}
 	}
-	return &own
+	return own
 }
 
 // absorbing is c standing also for a duplicate of higher index, and for all that it stood for.
@@ -69,7 +95,7 @@ func (c *Contender) absorbing(twin *Contender) *Contender {
 	if len(c.Duplicates) == NamedDuplicates && c.Duplicates[NamedDuplicates-1].Index < twin.Index {
 		return &both
 	}
-	named := slices.Concat(c.Duplicates, []Label{{twin.Index, strings.Clone(twin.Name)}}, twin.Duplicates)
+	named := slices.Concat(c.Duplicates, []Label{twin.Label}, twin.Duplicates)
 	slices.SortFunc(named, func(a, b Label) int { return cmp.Compare(a.Index, b.Index) })
 	both.Duplicates = named[:min(len(named), NamedDuplicates)]
 	return &both

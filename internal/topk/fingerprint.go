@@ -35,8 +35,8 @@ func near(a, b *Fingerprint, sign float64) bool {
 	return true
 }
 
-// bucket places a fingerprint, moved by offset, on a grid far coarser than
-// DuplicateGap, so that a duplicate lies in the bucket of -DuplicateGap or of +DuplicateGap.
-func (f *Fingerprint) bucket(offset float64) int64 {
+// cell places a fingerprint, moved by offset, on a grid far coarser than
+// DuplicateGap, so that a duplicate lies in the cell of -DuplicateGap or of +DuplicateGap.
+func (f *Fingerprint) cell(offset float64) int64 {
 	return int64((math.Abs(f.Dots[0]) + offset) / (64 * DuplicateGap))
 }

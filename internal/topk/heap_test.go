@@ -28,7 +28,7 @@ func classColumns(random *rand.Rand, classes, count int) (columns []*Contender, 
 
 func TestBoardsAreTheSameHoweverColumnsAreSplitAndOrdered(t *testing.T) {
 	const classes, keep = 12, 5
-	rules := Rules{Keep: keep, Samples: 1}
+	rules := Rules{Keep: keep}
 	for seed := range uint64(50) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		columns, class := classColumns(random, classes, 400)
