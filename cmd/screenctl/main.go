@@ -11,6 +11,7 @@ import (
 )
 
 func main() {
+	prepareHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a tidy end; a second one kills.
 	context.AfterFunc(ctx, stop)

@@ -2,6 +2,7 @@ package adjust
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/kernel"
@@ -27,6 +28,7 @@ type column struct {
 	missing   int
 	raw, norm float64 // before adjustment, and after as much as has been done
 	dot       float64 // with the first lead vector
+	mark      uint64  // see Panel.Marks
 }
 
 func (c *column) varies() bool { return c.norm > constantBelow*c.raw }
@@ -65,6 +67,8 @@ func (m *Meter) measure(c *column, first []float64) *ValueError {
 	var moments kernel.Moments
 	m.scan(&moments, c, first)
 	c.missing = m.design.kept - moments.Present
+	c.mark = math.Float64bits(moments.Dot) ^ bits.RotateLeft64(math.Float64bits(moments.Squares), 21) ^
+		bits.RotateLeft64(math.Float64bits(moments.Sum), 42) ^ bits.Reverse64(math.Float64bits(c.shift))
 	if moments.Present == 0 {
 		return nil
 	}
@@ -108,7 +112,7 @@ func (m *Meter) scan(moments *kernel.Moments, c *column, first []float64) {
 		return
 	}
 	d := m.design
-	// The two forms of the scan round alike, so the guess affects only speed.
+	// The two forms of the scan round alike, so the guess affects only speed, not the mark.
 	if !m.sawMissing && !d.dropsSamples() {
 		if scanAll(moments, c.format(), c.Data, first, nil, c.shift); !math.IsNaN(moments.Sum) {
 			return

@@ -43,6 +43,9 @@ type Panel struct {
 	Norm    []float64 // adjusted; 0 for a constant column, or one that is all missing
 	Missing []int     // cells, among the samples kept
 	Dots    []float64 // of the adjusted unit-norm columns with the lead vectors, by column; 0 if constant
+	// Marks mixes the bits of each column's sums. One process always gives a column the same
+	// mark for the same first lead vector. Genotypes have none.
+	Marks []uint64
 }
 
 // Meter is one goroutine's scratch space. It grows only as it is used.
@@ -67,7 +70,7 @@ func (d *Design) NewMeter() *Meter { return &Meter{design: d} }
 
 // MeterBytes bounds the memory of a Meter whose probes have at most so many vectors.
 func MeterBytes(samples, rank, vectors int) int64 {
-	perColumn := int64(unsafe.Sizeof(column{})) + 8*(3+3*int64(vectors)+int64(rank))
+	perColumn := int64(unsafe.Sizeof(column{})) + 8*(4+3*int64(vectors)+int64(rank))
 	staging := 8 * longWidth * int64(stagingStride(samples))
 	exact := int64(unsafe.Sizeof(Meter{})) + maxWidth*perColumn + staging + kernel.TileRows
 	return exact + exact/4 // the allocator rounds sizes up
@@ -150,10 +153,11 @@ func (m *Meter) removeCovariates(lead *Probe) {
 func (m *Meter) fillPanel(lead *Probe) {
 	p, count, vectors := &m.panel, len(m.columns), len(lead.vectors)
 	p.Norm, p.Missing, p.Dots = resize(p.Norm, count), resize(p.Missing, count), resize(p.Dots, count*vectors)
+	p.Marks = resize(p.Marks, count)
 	clear(p.Norm)
 	clear(p.Dots)
 	for i := range m.columns {
-		p.Missing[i] = m.columns[i].missing
+		p.Missing[i], p.Marks[i] = m.columns[i].missing, m.columns[i].mark
 	}
 	for at, i := range m.varying {
 		c := &m.columns[i]

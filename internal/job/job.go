@@ -34,11 +34,14 @@ func CheckOptions(o *pb.Options) error { return method.CheckOptions(o) }
 func Footprint(req *pb.CreateJobRequest) (Memory, error) { return method.Footprint(req) }
 
 // New starts a job. It keeps the request's slices.
-func New(req *pb.CreateJobRequest) (*Job, error) {
+func New(req *pb.CreateJobRequest) (*Job, error) { return start(req, false) }
+
+func start(req *pb.CreateJobRequest, local bool) (*Job, error) {
 	problem, err := method.NewProblem(req)
 	if err != nil {
 		return nil, err
 	}
+	problem.Local = local
 	return starting(problem, problem.Start()), nil
 }
 

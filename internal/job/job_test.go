@@ -1,9 +1,12 @@
 package job_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
@@ -37,6 +40,31 @@ func TestOtherDataInALaterPassIsNeverAnAnswer(t *testing.T) {
 			j = must(must(push(j.RestartPass(), blocks()...)).FinishPass(t.Context(), columns))
 			requireSame(t, j.Describe().Result, run(t, req))
 		})
+	}
+}
+
+// changing alters its data once it has been read.
+type changing struct {
+	source.Matrix
+	change func()
+}
+
+func (c changing) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+	defer c.change()
+	return c.Matrix.Read(ctx, want, visit)
+}
+
+func TestARunInTheProcessNoticesOtherDataToo(t *testing.T) {
+	for _, change := range []func(values []float64){
+		func(v []float64) { v[77] += 1e-9 },
+		func(v []float64) { v[1], v[8] = v[8], v[1] },
+		func(v []float64) { v[3] = math.NaN() },
+		func(v []float64) { floats.Scale(-1, v[:samples]) },
+	} {
+		all := blocks()
+		m := changing{source.InMemory(samples, all...), func() { change(block.View[float64](all[3].Data)) }}
+		_, err := job.Run(t.Context(), request(&pb.Options{}), m, nil)
+		requireFault(t, err, fault.DataChanged, "changed between passes")
 	}
 }
 

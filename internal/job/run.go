@@ -19,7 +19,7 @@ func Run(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progres
 	if progress == nil {
 		progress = func(int, int64, int64) {}
 	}
-	j, err := New(req)
+	j, err := start(req, true)
 	for err == nil && !j.Done() {
 		j, err = j.runPass(ctx, m, progress)
 	}

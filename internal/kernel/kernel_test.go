@@ -121,6 +121,21 @@ func TestScanAndWiden(t *testing.T) {
 	})
 }
 
+// Passes are compared by the bits of these sums, and either form may take a column.
+func TestBothScansRoundAlike(t *testing.T) {
+	eachCase(t, func(a *arena, rows int) {
+		for f := range formats {
+			x, _ := numbers(a, f, rows, 0)
+			v, shift := a.floats(rows), a.NormFloat64()
+			var plain, guarded Moments
+			plain.Scan(f, x, v, nil, shift)
+			if guarded.Scan(f, x, v, slices.Repeat([]bool{true}, rows+1), shift); plain != guarded {
+				a.t.Fatalf("format %d, %d rows: %v and %v", f, rows, plain, guarded)
+			}
+		}
+	})
+}
+
 func TestGenotypes(t *testing.T) {
 	code := func(x []byte, r int) byte { return x[r/4] >> (r % 4 * 2) & 3 }
 	eachCase(t, func(a *arena, rows int) {

@@ -73,14 +73,15 @@ type number interface{ float64 | float32 | int8 }
 // rounding as small as that of the many lanes of the others.
 const runRows = 64
 
+// The two scans must round alike, so float64() keeps the compiler from fusing one and not the other.
 func scanPlain[T number](x []byte, v []float64, _ []bool, shift float64) (sum, squares, dot, absent float64, present int) {
 	for from := 0; from < len(v); from += runRows {
 		var runSum, runSquares float64
 		for r, value := range block.View[T](x)[from:min(from+runRows, len(v))] {
 			d := float64(value) - shift
 			runSum += d
-			runSquares += d * d
-			dot += d * v[from+r]
+			runSquares += float64(d * d)
+			dot += float64(d * v[from+r])
 		}
 		sum, squares = sum+runSum, squares+runSquares
 	}
@@ -97,8 +98,8 @@ func scanGuarded[T number](x []byte, v []float64, keep []bool, shift float64) (s
 			}
 			d := float64(value) - shift
 			runSum += d
-			runSquares += d * d
-			dot += d * v[from+r]
+			runSquares += float64(d * d)
+			dot += float64(d * v[from+r])
 			present++
 		}
 		sum, squares = sum+runSum, squares+runSquares

@@ -111,7 +111,7 @@ func (s *step) best(columns []*topk.Contender, residual []float64) (*topk.Conten
 // so that each adds one vector of Q to the w and v of the one before.
 func (s *step) pursuitQuery(p *path, f *fit) *stream.Query {
 	vectors := append([][]float64{p.residual}, p.qr.Q...)
-	q := &stream.Query{Space: s.Space, Vectors: vectors, Lead: len(vectors), Clearance: -1, Winners: fingerprints(p.picks)}
+	q := &stream.Query{Space: s.Space, Vectors: vectors, Lead: len(vectors), Winners: fingerprints(p.picks)}
 	for i, picked := range slices.Backward(p.picks) {
 		band := stream.Band{W: []stream.Term{{Vector: 1 + i, Factor: p.shares[i]}}, Winners: i + 1}
 		if len(q.Bands) == 0 {

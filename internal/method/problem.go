@@ -29,6 +29,8 @@ type Problem struct {
 	// Request has its contenders and any seed filled in, so it makes the same Problem again.
 	Request *pb.CreateJobRequest
 	Memory  Memory
+	// Local, set before Start, promises that this process scans every pass and stores none.
+	Local bool
 
 	*stream.Space
 	traits

@@ -1,8 +1,9 @@
 package method
 
 import (
+	"cmp"
 	"fmt"
-	"math"
+	"slices"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/polytope"
@@ -32,12 +33,12 @@ func (s *step) screen(summary *stream.Summary) error {
 	if s.limits, err = stream.Enforce(s.screenQuery(winners, f, floors, all).Seal(), losers); err != nil || board.Rest.Empty() {
 		return err
 	}
-	inner, clearance := make([]polytope.Limits, len(floors)), math.Inf(1)
+	inner, clearances := make([]polytope.Limits, len(floors)), make([]float64, len(floors))
 	s.open = nil
 	for j, floor := range floors {
 		if inner[j] = s.limits[j].UnderAll(floor, board.Rest.Height, board.Rest.Weight); inner[j] != s.limits[j] {
 			gate := floor.Gate(s.limits[j])
-			s.open, clearance = append(s.open, j), min(clearance, gate.Clearance(board.Rest.Weight))
+			s.open, clearances[j] = append(s.open, j), gate.Clearance(board.Rest.Weight)
 		}
 	}
 	switch {
@@ -45,10 +46,26 @@ func (s *step) screen(summary *stream.Summary) error {
 	case s.options.OnePass:
 		s.inner = inner
 	default:
+		slices.SortStableFunc(s.open, func(a, b int) int { return cmp.Compare(clearances[a], clearances[b]) })
 		s.Query = s.screenQuery(winners, f, floors, s.open)
-		s.Query.Clearance = clearance
+		s.Query.Tiers = tiers(pick(clearances, s.open), board.Rest.Height)
 	}
 	return nil
+}
+
+// tiers groups targets, given by rising clearance. Each tier reads its columns again,
+// so a new one must follow enough vectors, and spare a good share of the scores up to highest.
+func tiers(clearances []float64, highest float64) []stream.Tier {
+	const fewest, gaps = 3, 6
+	var groups []stream.Tier
+	for _, clearance := range clearances {
+		last := len(groups) - 1
+		if last < 0 || groups[last].Vectors >= fewest && clearance > max(groups[last].Clearance, 0)+highest/gaps {
+			groups, last = append(groups, stream.Tier{Clearance: clearance}), last+1
+		}
+		groups[last].Vectors++
+	}
+	return groups
 }
 
 // closeLimits takes the exact limits from the second pass.
@@ -122,7 +139,8 @@ func (s *step) screenQuery(winners []*topk.Contender, f *fit, floors []polytope.
 		band.V = append(band.V, stream.TargetTerm{Target: target, Term: stream.Term{Vector: 1 + target, Factor: 1}})
 	}
 	return &stream.Query{
-		Space: s.Space, Vectors: append([][]float64{s.response}, pick(f.directions, which)...), Lead: 1, Clearance: -1,
+		Space: s.Space, Vectors: append([][]float64{s.response}, pick(f.directions, which)...), Lead: 1,
+		Tiers: []stream.Tier{{Vectors: len(which), Clearance: -1}},
 		Bands: []stream.Band{band}, Limits: pick(s.limits, which), Winners: fingerprints(winners),
 	}
 }

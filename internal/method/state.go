@@ -149,6 +149,8 @@ func (s *step) settleOptions(board topk.Board) error {
 
 func (s *step) seal() *State {
 	s.Query.Space, s.Query.Digest = s.Space, !s.options.OnePass
+	// Screening leads with the selection's response in every pass, unless one is spent on σ.
+	s.Query.DigestSums = s.Local && s.screens && (s.options.Randomize == nil || s.options.Sigma != nil)
 	s.Query.Seal()
 	state := s.State
 	return &state

@@ -55,9 +55,14 @@ func (d *Decoder) queryFrames(samples int) (*statepb.Query, [][]float64) {
 func (d *Decoder) assemble(space *Space, m *statepb.Query, vectors [][]float64) *Query {
 	q := &Query{
 		Space: space, ID: m.Id, Digest: m.Digest, Vectors: vectors, Lead: int(m.Lead),
-		Clearance: m.Clearance, Limits: d.Limits(m.Limits),
+		Limits: d.Limits(m.Limits),
 	}
-	d.Require(q.ID != "" && q.Lead >= 1 && q.Lead <= len(vectors) && !math.IsNaN(q.Clearance), "its vectors")
+	placed := q.Lead
+	for _, tier := range m.Tiers {
+		d.Require(tier.Vectors >= 1 && !math.IsNaN(tier.Clearance), "a tier")
+		q.Tiers, placed = append(q.Tiers, Tier{int(tier.Vectors), tier.Clearance}), placed+int(tier.Vectors)
+	}
+	d.Require(q.ID != "" && q.Lead >= 1 && placed == len(vectors), "its vectors")
 	for _, r := range m.Rankings {
 		d.Require(r.Keep >= 1 && r.Keep <= MaxKeep && finite(r.Size) && !math.IsNaN(r.Bar), "a ranking")
 		q.Rankings = append(q.Rankings, Ranking{d.terms(r.Terms, q.Lead), r.Size, int(r.Keep), r.OneSided, r.Bar})

@@ -61,7 +61,10 @@ func (e *Encoder) Message(m proto.Message) {
 func (e *Encoder) Query(q *Query) {
 	m := &statepb.Query{
 		Id: q.ID, Digest: q.Digest, Vectors: uint32(len(q.Vectors)), Lead: uint32(q.Lead),
-		Clearance: q.Clearance, Limits: EncodeLimits(q.Limits),
+		Limits: EncodeLimits(q.Limits),
+	}
+	for _, tier := range q.Tiers {
+		m.Tiers = append(m.Tiers, &statepb.Tier{Vectors: uint32(tier.Vectors), Clearance: tier.Clearance})
 	}
 	for _, r := range q.Rankings {
 		m.Rankings = append(m.Rankings, &statepb.Ranking{

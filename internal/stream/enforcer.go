@@ -15,10 +15,9 @@ type enforcer struct {
 	gates  []polytope.Gate // band by band, one for each target
 	slopes []float64
 
-	which    []int
-	dots     []float64 // one column's, on all vectors
-	suspects []int     // columns that failed a gate
-	evidence []float64 // their dots
+	dots          []float64 // of the panel's columns with all vectors
+	which, inTier []int
+	suspects      []int // columns that failed a gate
 }
 
 func newEnforcer(q *Query) enforcer {
@@ -26,7 +25,6 @@ func newEnforcer(q *Query) enforcer {
 		limits: slices.Clone(q.Limits),
 		gates:  make([]polytope.Gate, len(q.Bands)*len(q.Limits)),
 		slopes: make([]float64, len(q.Limits)),
-		dots:   make([]float64, len(q.Vectors)),
 	}
 	for target := range e.limits {
 		e.setGates(q, target)
@@ -44,37 +42,51 @@ func (e *enforcer) enforce(q *Query, meter *adjust.Meter, p panel) {
 	if len(e.gates) == 0 {
 		return
 	}
-	e.which = e.which[:0]
-	for i := range p.columns {
-		if p.Norm[i] > 0 && math.Abs(p.Dots[i*q.Lead])*q.Weight(p.Norm[i]) > q.Clearance {
-			e.which = append(e.which, i)
+	e.gatherDots(q, meter, p)
+	e.suspects = e.suspects[:0]
+	for _, i := range e.which {
+		if !e.passes(q, e.dotsOf(q, i), q.Weight(p.Norm[i])) {
+			e.suspects = append(e.suspects, i)
 		}
 	}
-	if e.findSuspects(q, meter, p); len(e.suspects) == 0 {
+	if len(e.suspects) == 0 {
 		return
 	}
 	prints := meter.Project(e.suspects, q.prints())
 	for n, i := range e.suspects {
 		own := fingerprint(prints, n, p.Norm[i])
 		winner := slices.IndexFunc(q.Winners, func(w topk.Fingerprint) bool { return q.Same(&w, &own) })
-		e.narrow(q, e.evidence[n*len(e.dots):], q.Weight(p.Norm[i]), winner)
+		e.narrow(q, e.dotsOf(q, i), q.Weight(p.Norm[i]), winner)
 	}
 }
 
-func (e *enforcer) findSuspects(q *Query, meter *adjust.Meter, p panel) {
-	e.suspects, e.evidence = e.suspects[:0], e.evidence[:0]
-	var projected []float64
-	others := len(q.Vectors) - q.Lead
-	if others > 0 && len(e.which) > 0 {
-		_, probe := q.probes()
-		projected = meter.Project(e.which, probe)
-	}
-	for n, i := range e.which {
-		copy(e.dots, p.Dots[i*q.Lead:(i+1)*q.Lead])
-		copy(e.dots[q.Lead:], projected[n*others:(n+1)*others])
-		if !e.passes(q, q.Weight(p.Norm[i])) {
-			e.suspects, e.evidence = append(e.suspects, i), append(e.evidence, e.dots...)
+func (e *enforcer) dotsOf(q *Query, column int) []float64 {
+	return e.dots[column*len(q.Vectors):][:len(q.Vectors)]
+}
+
+// gatherDots lists the columns that could break a band, with their dots. Those that cannot matter stay 0.
+func (e *enforcer) gatherDots(q *Query, meter *adjust.Meter, p panel) {
+	clears := func(i int, tier Tier) bool { return math.Abs(p.Dots[i*q.Lead])*q.Weight(p.Norm[i]) <= tier.Clearance }
+	e.dots, e.which = slices.Grow(e.dots[:0], len(p.columns)*len(q.Vectors))[:len(p.columns)*len(q.Vectors)], e.which[:0]
+	for i := range p.columns {
+		if p.Norm[i] > 0 && (len(q.Tiers) == 0 || !clears(i, q.Tiers[0])) {
+			dots := e.dotsOf(q, i)
+			clear(dots[copy(dots, p.Dots[i*q.Lead:(i+1)*q.Lead]):])
+			e.which = append(e.which, i)
 		}
+	}
+	_, probes := q.probes()
+	e.inTier = append(e.inTier[:0], e.which...)
+	first := q.Lead
+	for t, tier := range q.Tiers {
+		if e.inTier = slices.DeleteFunc(e.inTier, func(i int) bool { return clears(i, tier) }); len(e.inTier) == 0 {
+			return
+		}
+		projected := meter.Project(e.inTier, probes[t])
+		for n, i := range e.inTier {
+			copy(e.dotsOf(q, i)[first:], projected[n*tier.Vectors:(n+1)*tier.Vectors])
+		}
+		first += tier.Vectors
 	}
 }
 
@@ -86,11 +98,11 @@ func (e *enforcer) advance(band *Band, dots []float64, weight float64) float64 {
 	return weight * sum(band.W, dots)
 }
 
-func (e *enforcer) passes(q *Query, weight float64) bool {
+func (e *enforcer) passes(q *Query, dots []float64, weight float64) bool {
 	clear(e.slopes)
 	score := 0.0
 	for i := range q.Bands {
-		score += e.advance(&q.Bands[i], e.dots, weight)
+		score += e.advance(&q.Bands[i], dots, weight)
 		gates := e.gates[i*len(e.slopes):][:len(e.slopes)]
 		for target, slope := range e.slopes {
 			if !gates[target].Passes(polytope.Line{Level: score, Slope: slope}) {

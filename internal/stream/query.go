@@ -22,11 +22,13 @@ type Query struct {
 	ID string
 	// Digest asks for a hash of the data, to compare between passes.
 	Digest bool
-	// Vectors are adjusted. The first Lead of them are multiplied with every
-	// column; the others only with columns whose score on the first exceeds Clearance in size.
-	Vectors   [][]float64
-	Lead      int
-	Clearance float64
+	// DigestSums hashes the sums that a float column gives anyway, in place of its bytes, which
+	// cost a seventh of a run. It needs one process, and one first vector in every pass.
+	DigestSums bool
+	// Vectors are adjusted. The first Lead of them are multiplied with every column; Tiers has the rest, in order.
+	Vectors [][]float64
+	Lead    int
+	Tiers   []Tier
 
 	Rankings []Ranking
 
@@ -35,7 +37,14 @@ type Query struct {
 	Limits  []polytope.Limits
 	Winners []topk.Fingerprint
 
-	probes func() (lead, others *adjust.Probe)
+	probes func() (lead *adjust.Probe, tiers []*adjust.Probe)
+}
+
+// Tier is some vectors that matter only to columns whose score on the query's first vector
+// exceeds Clearance in size: others pass the bands whatever those products are. Clearances rise from tier to tier.
+type Tier struct {
+	Vectors   int
+	Clearance float64
 }
 
 // Term is a multiple of one of a query's vectors.
@@ -79,8 +88,12 @@ func (q *Query) Seal() *Query {
 	if q.ID == "" {
 		q.ID = rand.Text()
 	}
-	q.probes = sync.OnceValues(func() (*adjust.Probe, *adjust.Probe) {
-		return q.NewProbe(q.Vectors[:q.Lead]), q.NewProbe(q.Vectors[q.Lead:])
+	q.probes = sync.OnceValues(func() (lead *adjust.Probe, tiers []*adjust.Probe) {
+		rest := q.Vectors[q.Lead:]
+		for _, tier := range q.Tiers {
+			tiers, rest = append(tiers, q.NewProbe(rest[:tier.Vectors])), rest[tier.Vectors:]
+		}
+		return q.NewProbe(q.Vectors[:q.Lead]), tiers
 	})
 	return q
 }
@@ -124,7 +137,7 @@ func (s Shape) BoardBytes() int64 {
 // ScanBytes bounds the memory of a scan on all cores, and so of its summary.
 func (s Shape) ScanBytes() int64 {
 	const gateBytes, rangeBytes, viewBytes = 64, 16, 64
-	worker := adjust.MeterBytes(s.Samples, s.Rank, s.Vectors) + gateBytes*int64(s.Gates) + viewBytes*batchColumns +
+	worker := 2*adjust.MeterBytes(s.Samples, s.Rank, s.Vectors) + gateBytes*int64(s.Gates) + viewBytes*batchColumns +
 		int64(block.ColumnBytes(s.Encoding, s.Samples)) // a contender on its way to a heap
 	return s.BoardBytes() + int64(runtime.GOMAXPROCS(0))*worker + rangeBytes*MaxRanges
 }

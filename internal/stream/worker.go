@@ -80,7 +80,12 @@ func (w *worker) count(p panel) {
 		return
 	}
 	for i := range p.columns {
-		w.census.Digest += digest(p.block.FirstIndex+int64(p.at+i), &p.columns[i])
+		index, c := p.block.FirstIndex+int64(p.at+i), &p.columns[i]
+		if w.query.DigestSums && (c.Encoding == block.Float64 || c.Encoding == block.Float32) {
+			w.census.Digest += noise.Mix(noise.Mix(uint64(index)) ^ p.Marks[i])
+		} else {
+			w.census.Digest += digest(index, c)
+		}
 	}
 }
 

@@ -230,8 +230,8 @@ type Query struct {
 	Vectors uint32 `protobuf:"varint,3,opt,name=vectors,proto3" json:"vectors,omitempty"`
 	// How many of them every column is multiplied with.
 	Lead uint32 `protobuf:"varint,4,opt,name=lead,proto3" json:"lead,omitempty"`
-	// The |score| on the first vector up to which a column skips the bands.
-	Clearance float64 `protobuf:"fixed64,5,opt,name=clearance,proto3" json:"clearance,omitempty"`
+	// The other vectors, in groups.
+	Tiers []*Tier `protobuf:"bytes,5,rep,name=tiers,proto3" json:"tiers,omitempty"`
 	// The heaps to fill.
 	Rankings []*Ranking `protobuf:"bytes,6,rep,name=rankings,proto3" json:"rankings,omitempty"`
 	// The constraints to enforce.
@@ -302,11 +302,11 @@ func (x *Query) GetLead() uint32 {
 	return 0
 }
 
-func (x *Query) GetClearance() float64 {
+func (x *Query) GetTiers() []*Tier {
 	if x != nil {
-		return x.Clearance
+		return x.Tiers
 	}
-	return 0
+	return nil
 }
 
 func (x *Query) GetRankings() []*Ranking {
@@ -337,6 +337,61 @@ func (x *Query) GetWinners() []*Fingerprint {
 	return nil
 }
 
+// Some of a query's vectors, which not every column needs.
+type Tier struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many.
+	Vectors uint32 `protobuf:"varint,1,opt,name=vectors,proto3" json:"vectors,omitempty"`
+	// The |score| on the query's first vector up to which a column skips them.
+	Clearance     float64 `protobuf:"fixed64,2,opt,name=clearance,proto3" json:"clearance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Tier) Reset() {
+	*x = Tier{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Tier) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Tier) ProtoMessage() {}
+
+func (x *Tier) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Tier.ProtoReflect.Descriptor instead.
+func (*Tier) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Tier) GetVectors() uint32 {
+	if x != nil {
+		return x.Vectors
+	}
+	return 0
+}
+
+func (x *Tier) GetClearance() float64 {
+	if x != nil {
+		return x.Clearance
+	}
+	return 0
+}
+
 // A sum of multiples of a query's vectors.
 type Terms struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -350,7 +405,7 @@ type Terms struct {
 
 func (x *Terms) Reset() {
 	*x = Terms{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	mi := &file_screend_state_v1_state_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -362,7 +417,7 @@ func (x *Terms) String() string {
 func (*Terms) ProtoMessage() {}
 
 func (x *Terms) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	mi := &file_screend_state_v1_state_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -375,7 +430,7 @@ func (x *Terms) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Terms.ProtoReflect.Descriptor instead.
 func (*Terms) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{3}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Terms) GetVectors() []uint32 {
@@ -411,7 +466,7 @@ type Ranking struct {
 
 func (x *Ranking) Reset() {
 	*x = Ranking{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	mi := &file_screend_state_v1_state_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -423,7 +478,7 @@ func (x *Ranking) String() string {
 func (*Ranking) ProtoMessage() {}
 
 func (x *Ranking) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	mi := &file_screend_state_v1_state_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -436,7 +491,7 @@ func (x *Ranking) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ranking.ProtoReflect.Descriptor instead.
 func (*Ranking) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{4}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Ranking) GetTerms() *Terms {
@@ -495,7 +550,7 @@ type Band struct {
 
 func (x *Band) Reset() {
 	*x = Band{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[5]
+	mi := &file_screend_state_v1_state_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -507,7 +562,7 @@ func (x *Band) String() string {
 func (*Band) ProtoMessage() {}
 
 func (x *Band) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[5]
+	mi := &file_screend_state_v1_state_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -520,7 +575,7 @@ func (x *Band) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Band.ProtoReflect.Descriptor instead.
 func (*Band) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{5}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Band) GetW() *Terms {
@@ -578,7 +633,7 @@ type Fingerprint struct {
 
 func (x *Fingerprint) Reset() {
 	*x = Fingerprint{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[6]
+	mi := &file_screend_state_v1_state_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -590,7 +645,7 @@ func (x *Fingerprint) String() string {
 func (*Fingerprint) ProtoMessage() {}
 
 func (x *Fingerprint) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[6]
+	mi := &file_screend_state_v1_state_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -603,7 +658,7 @@ func (x *Fingerprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fingerprint.ProtoReflect.Descriptor instead.
 func (*Fingerprint) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{6}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Fingerprint) GetDots() []float64 {
@@ -637,7 +692,7 @@ type Census struct {
 
 func (x *Census) Reset() {
 	*x = Census{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[7]
+	mi := &file_screend_state_v1_state_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -649,7 +704,7 @@ func (x *Census) String() string {
 func (*Census) ProtoMessage() {}
 
 func (x *Census) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[7]
+	mi := &file_screend_state_v1_state_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -662,7 +717,7 @@ func (x *Census) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Census.ProtoReflect.Descriptor instead.
 func (*Census) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{7}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Census) GetSeen() []int64 {
@@ -710,7 +765,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[8]
+	mi := &file_screend_state_v1_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -722,7 +777,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[8]
+	mi := &file_screend_state_v1_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -735,7 +790,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{8}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Summary) GetQueryId() string {
@@ -781,7 +836,7 @@ type Board struct {
 
 func (x *Board) Reset() {
 	*x = Board{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[9]
+	mi := &file_screend_state_v1_state_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -793,7 +848,7 @@ func (x *Board) String() string {
 func (*Board) ProtoMessage() {}
 
 func (x *Board) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[9]
+	mi := &file_screend_state_v1_state_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -806,7 +861,7 @@ func (x *Board) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Board.ProtoReflect.Descriptor instead.
 func (*Board) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{9}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Board) GetContenders() uint32 {
@@ -851,7 +906,7 @@ type Contender struct {
 
 func (x *Contender) Reset() {
 	*x = Contender{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[10]
+	mi := &file_screend_state_v1_state_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -863,7 +918,7 @@ func (x *Contender) String() string {
 func (*Contender) ProtoMessage() {}
 
 func (x *Contender) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[10]
+	mi := &file_screend_state_v1_state_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -876,7 +931,7 @@ func (x *Contender) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Contender.ProtoReflect.Descriptor instead.
 func (*Contender) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{10}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Contender) GetColumn() *v1.Block {
@@ -949,7 +1004,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[11]
+	mi := &file_screend_state_v1_state_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -961,7 +1016,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[11]
+	mi := &file_screend_state_v1_state_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -974,7 +1029,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{11}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Progress) GetPass() int32 {
@@ -1054,17 +1109,20 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"same_scale\x18\x05 \x01(\bR\tsameScale\x12,\n" +
 	"\x06widest\x18\x06 \x01(\x0e2\x14.screend.v1.EncodingR\x06widest\" \n" +
 	"\x06Vector\x12\x16\n" +
-	"\x06values\x18\x01 \x01(\fR\x06values\"\xb1\x02\n" +
+	"\x06values\x18\x01 \x01(\fR\x06values\"\xc1\x02\n" +
 	"\x05Query\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
 	"\x06digest\x18\x02 \x01(\bR\x06digest\x12\x18\n" +
 	"\avectors\x18\x03 \x01(\rR\avectors\x12\x12\n" +
-	"\x04lead\x18\x04 \x01(\rR\x04lead\x12\x1c\n" +
-	"\tclearance\x18\x05 \x01(\x01R\tclearance\x125\n" +
+	"\x04lead\x18\x04 \x01(\rR\x04lead\x12,\n" +
+	"\x05tiers\x18\x05 \x03(\v2\x16.screend.state.v1.TierR\x05tiers\x125\n" +
 	"\brankings\x18\x06 \x03(\v2\x19.screend.state.v1.RankingR\brankings\x12,\n" +
 	"\x05bands\x18\a \x03(\v2\x16.screend.state.v1.BandR\x05bands\x12\x16\n" +
 	"\x06limits\x18\b \x03(\x01R\x06limits\x127\n" +
-	"\awinners\x18\t \x03(\v2\x1d.screend.state.v1.FingerprintR\awinners\";\n" +
+	"\awinners\x18\t \x03(\v2\x1d.screend.state.v1.FingerprintR\awinners\">\n" +
+	"\x04Tier\x12\x18\n" +
+	"\avectors\x18\x01 \x01(\rR\avectors\x12\x1c\n" +
+	"\tclearance\x18\x02 \x01(\x01R\tclearance\";\n" +
 	"\x05Terms\x12\x18\n" +
 	"\avectors\x18\x01 \x03(\rR\avectors\x12\x18\n" +
 	"\afactors\x18\x02 \x03(\x01R\afactors\"\x8f\x01\n" +
@@ -1141,47 +1199,49 @@ func file_screend_state_v1_state_proto_rawDescGZIP() []byte {
 }
 
 var file_screend_state_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_screend_state_v1_state_proto_goTypes = []any{
 	(Stage)(0),             // 0: screend.state.v1.Stage
 	(*Space)(nil),          // 1: screend.state.v1.Space
 	(*Vector)(nil),         // 2: screend.state.v1.Vector
 	(*Query)(nil),          // 3: screend.state.v1.Query
-	(*Terms)(nil),          // 4: screend.state.v1.Terms
-	(*Ranking)(nil),        // 5: screend.state.v1.Ranking
-	(*Band)(nil),           // 6: screend.state.v1.Band
-	(*Fingerprint)(nil),    // 7: screend.state.v1.Fingerprint
-	(*Census)(nil),         // 8: screend.state.v1.Census
-	(*Summary)(nil),        // 9: screend.state.v1.Summary
-	(*Board)(nil),          // 10: screend.state.v1.Board
-	(*Contender)(nil),      // 11: screend.state.v1.Contender
-	(*Progress)(nil),       // 12: screend.state.v1.Progress
-	(v1.Encoding)(0),       // 13: screend.v1.Encoding
-	(*v1.Block)(nil),       // 14: screend.v1.Block
-	(*v1.ColumnLabel)(nil), // 15: screend.v1.ColumnLabel
-	(*v1.Result)(nil),      // 16: screend.v1.Result
+	(*Tier)(nil),           // 4: screend.state.v1.Tier
+	(*Terms)(nil),          // 5: screend.state.v1.Terms
+	(*Ranking)(nil),        // 6: screend.state.v1.Ranking
+	(*Band)(nil),           // 7: screend.state.v1.Band
+	(*Fingerprint)(nil),    // 8: screend.state.v1.Fingerprint
+	(*Census)(nil),         // 9: screend.state.v1.Census
+	(*Summary)(nil),        // 10: screend.state.v1.Summary
+	(*Board)(nil),          // 11: screend.state.v1.Board
+	(*Contender)(nil),      // 12: screend.state.v1.Contender
+	(*Progress)(nil),       // 13: screend.state.v1.Progress
+	(v1.Encoding)(0),       // 14: screend.v1.Encoding
+	(*v1.Block)(nil),       // 15: screend.v1.Block
+	(*v1.ColumnLabel)(nil), // 16: screend.v1.ColumnLabel
+	(*v1.Result)(nil),      // 17: screend.v1.Result
 }
 var file_screend_state_v1_state_proto_depIdxs = []int32{
-	13, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
-	5,  // 1: screend.state.v1.Query.rankings:type_name -> screend.state.v1.Ranking
-	6,  // 2: screend.state.v1.Query.bands:type_name -> screend.state.v1.Band
-	7,  // 3: screend.state.v1.Query.winners:type_name -> screend.state.v1.Fingerprint
-	4,  // 4: screend.state.v1.Ranking.terms:type_name -> screend.state.v1.Terms
-	4,  // 5: screend.state.v1.Band.w:type_name -> screend.state.v1.Terms
-	4,  // 6: screend.state.v1.Band.v:type_name -> screend.state.v1.Terms
-	8,  // 7: screend.state.v1.Summary.census:type_name -> screend.state.v1.Census
-	10, // 8: screend.state.v1.Summary.boards:type_name -> screend.state.v1.Board
-	14, // 9: screend.state.v1.Contender.column:type_name -> screend.v1.Block
-	7,  // 10: screend.state.v1.Contender.print:type_name -> screend.state.v1.Fingerprint
-	15, // 11: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
-	0,  // 12: screend.state.v1.Progress.stage:type_name -> screend.state.v1.Stage
-	8,  // 13: screend.state.v1.Progress.census:type_name -> screend.state.v1.Census
-	16, // 14: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	14, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
+	4,  // 1: screend.state.v1.Query.tiers:type_name -> screend.state.v1.Tier
+	6,  // 2: screend.state.v1.Query.rankings:type_name -> screend.state.v1.Ranking
+	7,  // 3: screend.state.v1.Query.bands:type_name -> screend.state.v1.Band
+	8,  // 4: screend.state.v1.Query.winners:type_name -> screend.state.v1.Fingerprint
+	5,  // 5: screend.state.v1.Ranking.terms:type_name -> screend.state.v1.Terms
+	5,  // 6: screend.state.v1.Band.w:type_name -> screend.state.v1.Terms
+	5,  // 7: screend.state.v1.Band.v:type_name -> screend.state.v1.Terms
+	9,  // 8: screend.state.v1.Summary.census:type_name -> screend.state.v1.Census
+	11, // 9: screend.state.v1.Summary.boards:type_name -> screend.state.v1.Board
+	15, // 10: screend.state.v1.Contender.column:type_name -> screend.v1.Block
+	8,  // 11: screend.state.v1.Contender.print:type_name -> screend.state.v1.Fingerprint
+	16, // 12: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
+	0,  // 13: screend.state.v1.Progress.stage:type_name -> screend.state.v1.Stage
+	9,  // 14: screend.state.v1.Progress.census:type_name -> screend.state.v1.Census
+	17, // 15: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_screend_state_v1_state_proto_init() }
@@ -1195,7 +1255,7 @@ func file_screend_state_v1_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_screend_state_v1_state_proto_rawDesc), len(file_screend_state_v1_state_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   12,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package mapped
+
+// PreferHugePages is a hint that only Linux takes.
+func PreferHugePages([]byte) {}
