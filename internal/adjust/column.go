@@ -33,8 +33,10 @@ type column struct {
 
 func (c *column) varies() bool { return c.norm > constantBelow*c.raw }
 
-func (c *column) format() kernel.Format {
-	switch c.Encoding {
+func (c *column) format() kernel.Format { return formatOf(c.Encoding) }
+
+func formatOf(encoding block.Encoding) kernel.Format {
+	switch encoding {
 	case block.Float32:
 		return kernel.Float32
 	case block.Int8:
@@ -67,8 +69,7 @@ func (m *Meter) measure(c *column, first []float64) *ValueError {
 	var moments kernel.Moments
 	m.scan(&moments, c, first)
 	c.missing = m.design.kept - moments.Present
-	c.mark = math.Float64bits(moments.Dot) ^ bits.RotateLeft64(math.Float64bits(moments.Squares), 21) ^
-		bits.RotateLeft64(math.Float64bits(moments.Sum), 42) ^ bits.Reverse64(math.Float64bits(c.shift))
+	c.mark = markOf(moments.Dot, moments.Squares, moments.Sum, c.shift)
 	if moments.Present == 0 {
 		return nil
 	}
@@ -89,6 +90,11 @@ func (m *Meter) measure(c *column, first []float64) *ValueError {
 		c.raw = math.Hypot(c.norm, c.shift*math.Sqrt(float64(m.design.kept)))
 	}
 	return nil
+}
+
+func markOf(dot, squares, sum, shift float64) uint64 {
+	turned := func(v float64, by int) uint64 { return bits.RotateLeft64(math.Float64bits(v), by) }
+	return turned(dot, 0) ^ turned(squares, 16) ^ turned(sum, 32) ^ turned(shift, 48)
 }
 
 // guessMean is nearly always close enough to shift by: 0 for a sparse column,

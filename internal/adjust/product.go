@@ -80,7 +80,7 @@ func (m *Meter) stage(slot int, c *column, from, to int) []float64 {
 	m.design.widen(tile, c, from)
 	m.tiles[slot] = tile
 	if c.weights != nil {
-		kernel.CombineFrom(m.tiles[slot:slot+1], m.design.basis, c.weights, from)
+		kernel.CombineFrom(m.tiles[slot:slot+1], m.design.basis, c.weights, from, &kernel.Prefetch{})
 	}
 	return tile
 }

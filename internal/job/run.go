@@ -34,13 +34,16 @@ func (j *Job) runPass(ctx context.Context, m source.Matrix, progress func(int, i
 	want := source.Want{Columns: block.Ranges(nil).Insert(block.Range{End: total}), Labels: len(j.state.Query.Rankings) > 0}
 	var done atomic.Int64
 	progress(j.Pass(), 0, total)
-	err := m.Read(ctx, want, func(b *block.Block) error {
-		if err := scan.Add(b); err != nil {
-			return err
-		}
-		progress(j.Pass(), done.Add(int64(b.Columns)), total)
-		return nil
-	})
+	advance := func(columns int64) { progress(j.Pass(), done.Add(columns), total) }
+	var err error
+	if rows, ok := m.(source.RowMajor); ok && j.worthSieving(total) {
+		err = scan.Sieve(ctx, rows, advance)
+	} else {
+		err = m.Read(ctx, want, func(b *block.Block) error {
+			defer advance(int64(b.Columns))
+			return scan.Add(b)
+		})
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -48,4 +51,11 @@ func (j *Job) runPass(ctx context.Context, m source.Matrix, progress func(int, i
 		return nil, err
 	}
 	return j.FinishPass(ctx, total)
+}
+
+// worthSieving reports whether few of the columns will be needed whole. A sieve has
+// a digest of its own, so the answer is the same in every pass.
+func (j *Job) worthSieving(columns int64) bool {
+	const perContender = 8
+	return j.state.Query.DigestSums && columns >= perContender*int64(j.problem.Request.Options.GetContenders())
 }

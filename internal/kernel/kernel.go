@@ -23,6 +23,7 @@ type loops struct {
 	dots, combine tiles
 	scan          [formats][2]scanFunc // plain, then guarded
 	widen         [formats][2]widenFunc
+	addSquares    func(dst, x []float64)
 	tally         func(x, mask []byte) (ones, twos, threes int)
 	decode        func(dst []float64, x []byte, values *[4]float64)
 	decodeDot     func(v []float64, x []byte, values *[4]float64) float64

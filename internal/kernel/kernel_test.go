@@ -65,7 +65,7 @@ func TestCombine(t *testing.T) {
 					want[i] += weights[i/rows*len(src)+j] * src[j][from+i%rows]
 				}
 			}
-			CombineFrom(dst, src, weights, from)
+			CombineFrom(dst, src, weights, from, &Prefetch{})
 			a.expect(fmt.Sprint("Combine ", shape), rows, slices.Concat(dst...), want)
 			a.release()
 		}
@@ -118,6 +118,18 @@ func TestScanAndWiden(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+func TestAddSquares(t *testing.T) {
+	eachCase(t, func(a *arena, rows int) {
+		got, x := a.floats(rows), a.floats(rows)
+		want := slices.Clone(got)
+		for r, v := range x {
+			want[r] += v * v
+		}
+		AddSquares(got, x)
+		a.expect("AddSquares", rows, got, want)
 	})
 }
 

@@ -3417,6 +3417,51 @@ singleDone:
 	VZEROUPPER
 	RET
 
+// func addSquaresAVX2(dst []float64, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	XORQ BX, BX
+	SUBQ $0x00000008, DX
+	CMPQ BX, DX
+	JGT  lineDone
+
+line:
+	PREFETCHT1  4096(CX)(BX*8)
+	VMOVUPD     (CX)(BX*8), Y0
+	VMOVUPD     (AX)(BX*8), Y2
+	VFMADD231PD Y0, Y0, Y2
+	VMOVUPD     Y2, (AX)(BX*8)
+	VMOVUPD     32(CX)(BX*8), Y0
+	VMOVUPD     32(AX)(BX*8), Y2
+	VFMADD231PD Y0, Y0, Y2
+	VMOVUPD     Y2, 32(AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, DX
+	JLE         line
+
+lineDone:
+	ADDQ $0x00000008, DX
+	SUBQ $0x00000004, DX
+	CMPQ BX, DX
+	JGT  singleDone
+
+single:
+	VMOVUPD     (CX)(BX*8), Y0
+	VMOVUPD     (AX)(BX*8), Y2
+	VFMADD231PD Y0, Y0, Y2
+	VMOVUPD     Y2, (AX)(BX*8)
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, DX
+	JLE         single
+
+singleDone:
+	ADDQ $0x00000004, DX
+	VZEROUPPER
+	RET
+
 // func tallyAVX2(x []byte, mask []byte) (ones int, twos int, threes int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·tallyAVX2(SB), NOSPLIT, $0-72
@@ -9319,6 +9364,47 @@ single:
 	ADDQ      $0x00000008, BX
 	CMPQ      BX, DX
 	JLE       single
+
+singleDone:
+	ADDQ $0x00000008, DX
+	VZEROUPPER
+	RET
+
+// func addSquaresAVX512(dst []float64, x []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	XORQ BX, BX
+	SUBQ $0x00000008, DX
+	CMPQ BX, DX
+	JGT  lineDone
+
+line:
+	PREFETCHT1  4096(CX)(BX*8)
+	VMOVUPD     (CX)(BX*8), Z0
+	VMOVUPD     (AX)(BX*8), Z2
+	VFMADD231PD Z0, Z0, Z2
+	VMOVUPD     Z2, (AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, DX
+	JLE         line
+
+lineDone:
+	ADDQ $0x00000008, DX
+	SUBQ $0x00000008, DX
+	CMPQ BX, DX
+	JGT  singleDone
+
+single:
+	VMOVUPD     (CX)(BX*8), Z0
+	VMOVUPD     (AX)(BX*8), Z2
+	VFMADD231PD Z0, Z0, Z2
+	VMOVUPD     Z2, (AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, DX
+	JLE         single
 
 singleDone:
 	ADDQ $0x00000008, DX

@@ -70,6 +70,14 @@ func guard(keep []bool, whole, rows int) (variant int, tail []bool) {
 	return 1, keep[whole:rows:len(keep)]
 }
 
+// AddSquares adds x[r]² to dst[r].
+func AddSquares(dst, x []float64) {
+	whole := len(dst) &^ (active.lanes - 1)
+	tail := x[whole:len(dst):len(x)]
+	active.addSquares(dst[:whole], x)
+	addSquaresPortable(dst[whole:], tail)
+}
+
 // AddGathered adds the sum over r of values[r] * b[j][rows[r]] to out[j].
 func AddGathered(out, values []float64, rows []uint32, b [][]float64) {
 	values = values[:len(rows)]

@@ -24,9 +24,10 @@ var portable = loops{
 		Float32: {widenPlain[float32], widenGuarded[float32]},
 		Int8:    {widenPlain[int8], widenGuarded[int8]},
 	},
-	tally:     tallyPortable,
-	decode:    decodePortable,
-	decodeDot: decodeDotPortable,
+	addSquares: addSquaresPortable,
+	tally:      tallyPortable,
+	decode:     decodePortable,
+	decodeDot:  decodeDotPortable,
 }
 
 func everyShape(f tileFunc) tiles { return tiles{{f, f}, {f, f}, {f, f}, {f, f}} }
@@ -64,6 +65,12 @@ func combinePortable(cells []float64, stride int, a [][]float64, aFrom int, b []
 				dst[r] += weight * v
 			}
 		}
+	}
+}
+
+func addSquaresPortable(dst, x []float64) {
+	for r, v := range x[:len(dst)] {
+		dst[r] += v * v
 	}
 }
 

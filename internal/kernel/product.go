@@ -18,11 +18,11 @@ func Dots(out []float64, a, b [][]float64) {
 }
 
 // Combine adds weights[i*len(src)+j] * src[j] to dst[i], for every i and j.
-func Combine(dst, src [][]float64, weights []float64) { CombineFrom(dst, src, weights, 0) }
+func Combine(dst, src [][]float64, weights []float64) { CombineFrom(dst, src, weights, 0, &Prefetch{}) }
 
-// CombineFrom is Combine with src[j][from:] in the place of src[j].
-func CombineFrom(dst, src [][]float64, weights []float64, from int) {
-	active.sweep(active.combine, weights, dst, src, from, &Prefetch{})
+// CombineFrom is Combine with src[j][from:] in the place of src[j], prefetching as it goes.
+func CombineFrom(dst, src [][]float64, weights []float64, from int, ahead *Prefetch) {
+	active.sweep(active.combine, weights, dst, src, from, ahead)
 }
 
 // AddDots adds a[i]'b[j][from:] to out[i*len(b)+j], prefetching as it goes.

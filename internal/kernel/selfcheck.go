@@ -57,6 +57,7 @@ func numbersAgree(l *loops) bool {
 	results := func(set *loops, f, guarded int) []float64 {
 		dst := make([]float64, checkRows)
 		set.widen[f][guarded](dst, data[f], keep, 3, 7)
+		set.addSquares(dst, v)
 		sum, squares, dot, absent, present := set.scan[f][guarded](data[f], v, keep, 3)
 		return append(dst, sum, squares, dot, absent, float64(present))
 	}

@@ -184,6 +184,11 @@ func widenInt8AVX2(dst []float64, x []byte, keep []bool, shift float64, fill flo
 //go:noescape
 func widenGuardedInt8AVX2(dst []float64, x []byte, keep []bool, shift float64, fill float64)
 
+// addSquaresAVX2 is the portable addSquares, for whole registers of rows.
+//
+//go:noescape
+func addSquaresAVX2(dst []float64, x []float64)
+
 // tallyAVX2 is the portable tally, for whole registers of bytes.
 //
 //go:noescape
@@ -458,6 +463,11 @@ func widenInt8AVX512(dst []float64, x []byte, keep []bool, shift float64, fill f
 //
 //go:noescape
 func widenGuardedInt8AVX512(dst []float64, x []byte, keep []bool, shift float64, fill float64)
+
+// addSquaresAVX512 is the portable addSquares, for whole registers of rows.
+//
+//go:noescape
+func addSquaresAVX512(dst []float64, x []float64)
 
 // tallyAVX512 is the portable tally, for whole registers of bytes.
 //

@@ -31,9 +31,10 @@ var avx2 = loops{
 		Float32: {widenFloat32AVX2, widenGuardedFloat32AVX2},
 		Int8:    {widenInt8AVX2, widenGuardedInt8AVX2},
 	},
-	tally:     tallyAVX2,
-	decode:    decodeAVX2,
-	decodeDot: decodeDotAVX2,
+	addSquares: addSquaresAVX2,
+	tally:      tallyAVX2,
+	decode:     decodeAVX2,
+	decodeDot:  decodeDotAVX2,
 }
 
 var avx512 = loops{
@@ -63,7 +64,8 @@ var avx512 = loops{
 		Float32: {widenFloat32AVX512, widenGuardedFloat32AVX512},
 		Int8:    {widenInt8AVX512, widenGuardedInt8AVX512},
 	},
-	tally:     tallyAVX512,
-	decode:    decodeAVX512,
-	decodeDot: decodeDotAVX512,
+	addSquares: addSquaresAVX512,
+	tally:      tallyAVX512,
+	decode:     decodeAVX512,
+	decodeDot:  decodeDotAVX512,
 }

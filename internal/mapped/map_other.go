@@ -2,6 +2,9 @@
 
 package mapped
 
+// InPlace says whether a view of a file can cost no copy.
+const InPlace = false
+
 func (*File) mapRegion(int64, int) (region []byte, skip int, ok bool) { return nil, 0, false }
 
 func unmap([]byte) {}

@@ -8,6 +8,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// InPlace says whether a view of a file can cost no copy.
+const InPlace = true
+
 // hugePage is the largest folio of the page cache. One fault maps all of it, but
 // only into a region that covers it whole.
 const hugePage = 2 << 20

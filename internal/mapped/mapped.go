@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"runtime"
 	"runtime/debug"
 	"sync"
 	"unsafe"
@@ -21,9 +20,9 @@ const (
 	copyBelow = 256 << 10
 )
 
-// WindowBytes is the best size for a window when every core has one.
-func WindowBytes() int {
-	return min(max(residentBytes/runtime.GOMAXPROCS(0), 1<<20), 32<<20)
+// WindowBytes is the best size for a window when so many are in use at once.
+func WindowBytes(windows int) int {
+	return min(max(residentBytes/windows, 1<<20), 32<<20)
 }
 
 // File is a regular file that is not meant to change while it is open.

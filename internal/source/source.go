@@ -24,6 +24,15 @@ type Matrix interface {
 	Close() error
 }
 
+// RowMajor is a Matrix of unnamed float columns that is stored sample by sample, and so
+// is quicker to read that way.
+type RowMajor interface {
+	Matrix
+	// ViewRows visits some columns of every sample, in order, a few samples at a time. The
+	// rows are valid until visit returns. The given number of calls may run at once.
+	ViewRows(columns block.Range, calls int, visit func(firstSample int, rows [][]byte) error) error
+}
+
 // Want says what to read.
 type Want struct {
 	Columns block.Ranges
@@ -38,7 +47,8 @@ type Request struct {
 	Take []string
 	// Response is the name in Take that is the response, or "" if the user named none.
 	Response string
-	// TakeAll takes every column but the ids, as for the table of responses. File.Matrix is then nil.
+	// TakeAll is for the table of responses: it takes other columns too, so that the caller can
+	// choose among them, though a very wide table gives only its first few. File.Matrix is then nil.
 	TakeAll bool
 	// Exclude names columns that are not features. Their cells are not checked.
 	Exclude []string

@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"math"
 	"slices"
 
 	"github.com/screend/screend/internal/adjust"
@@ -66,10 +65,10 @@ func (e *enforcer) dotsOf(q *Query, column int) []float64 {
 
 // gatherDots lists the columns that could break a band, with their dots. Those that cannot matter stay 0.
 func (e *enforcer) gatherDots(q *Query, meter *adjust.Meter, p panel) {
-	clears := func(i int, tier Tier) bool { return math.Abs(p.Dots[i*q.Lead])*q.Weight(p.Norm[i]) <= tier.Clearance }
+	clears := func(i, tier int) bool { return q.clears(tier, p.Dots[i*q.Lead]*q.Weight(p.Norm[i])) }
 	e.dots, e.which = slices.Grow(e.dots[:0], len(p.columns)*len(q.Vectors))[:len(p.columns)*len(q.Vectors)], e.which[:0]
 	for i := range p.columns {
-		if p.Norm[i] > 0 && (len(q.Tiers) == 0 || !clears(i, q.Tiers[0])) {
+		if p.Norm[i] > 0 && !clears(i, 0) {
 			dots := e.dotsOf(q, i)
 			clear(dots[copy(dots, p.Dots[i*q.Lead:(i+1)*q.Lead]):])
 			e.which = append(e.which, i)
@@ -79,7 +78,7 @@ func (e *enforcer) gatherDots(q *Query, meter *adjust.Meter, p panel) {
 	e.inTier = append(e.inTier[:0], e.which...)
 	first := q.Lead
 	for t, tier := range q.Tiers {
-		if e.inTier = slices.DeleteFunc(e.inTier, func(i int) bool { return clears(i, tier) }); len(e.inTier) == 0 {
+		if e.inTier = slices.DeleteFunc(e.inTier, func(i int) bool { return clears(i, t) }); len(e.inTier) == 0 {
 			return
 		}
 		projected := meter.Project(e.inTier, probes[t])

@@ -47,6 +47,11 @@ type Tier struct {
 	Clearance float64
 }
 
+// clears reports whether a column with this score on the first vector can skip a tier, and all after it.
+func (q *Query) clears(tier int, score float64) bool {
+	return tier < len(q.Tiers) && math.Abs(score) <= q.Tiers[tier].Clearance
+}
+
 // Term is a multiple of one of a query's vectors.
 type Term struct {
 	Vector int

@@ -54,6 +54,10 @@ func (r *Ranking) Grade(dot, weight float64) (score, height float64) {
 	return dot * weight, math.Abs(dot * weight)
 }
 
+func (r *Ranking) reaches(height, weight, bar float64) bool {
+	return height+barMargin*r.Size*weight >= bar
+}
+
 // ranker is a worker's side of the rankings.
 type ranker struct {
 	heaps []*sharedHeap
@@ -82,7 +86,7 @@ func (r *ranker) rank(q *Query, meter *adjust.Meter, p panel) {
 		for j, h := range r.heaps {
 			ranking := &q.Rankings[j]
 			score, height := ranking.Grade(sum(ranking.Terms, dots), weight)
-			if height+barMargin*ranking.Size*weight < h.height() {
+			if !ranking.reaches(height, weight, h.height()) {
 				r.rests[j].Add(height, weight)
 			} else {
 				r.bids = append(r.bids, bid{j, len(r.which), score, height})

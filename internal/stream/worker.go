@@ -20,6 +20,8 @@ type worker struct {
 	ranks   ranker
 	bands   enforcer
 	columns []block.Column
+
+	digesting bool
 }
 
 // panel is the columns that a worker's meter has loaded.
@@ -36,6 +38,8 @@ func newWorker(q *Query, heaps []*sharedHeap) *worker {
 		meter: q.meters.Get().(*adjust.Meter),
 		ranks: ranker{heaps: heaps, rests: make([]topk.Rest, len(heaps))},
 		bands: newEnforcer(q),
+
+		digesting: q.Digest,
 	}
 }
 
@@ -76,18 +80,20 @@ func (w *worker) count(p panel) {
 			w.census.Constant++
 		}
 	}
-	if !w.query.Digest {
+	if !w.digesting {
 		return
 	}
 	for i := range p.columns {
 		index, c := p.block.FirstIndex+int64(p.at+i), &p.columns[i]
 		if w.query.DigestSums && (c.Encoding == block.Float64 || c.Encoding == block.Float32) {
-			w.census.Digest += noise.Mix(noise.Mix(uint64(index)) ^ p.Marks[i])
+			w.census.Digest += digestOf(index, p.Marks[i])
 		} else {
 			w.census.Digest += digest(index, c)
 		}
 	}
 }
+
+func digestOf(index int64, mark uint64) uint64 { return noise.Mix(noise.Mix(uint64(index)) ^ mark) }
 
 // digest is stored with unfinished jobs, so it must never change.
 func digest(index int64, c *block.Column) uint64 {

@@ -28,7 +28,7 @@ func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit
 	workers := runtime.GOMAXPROCS(0)
 	// A small file still gives every core several windows.
 	share := max(columns.Count()/int64(4*workers), int64(width))
-	window := int(min(int64(mapped.WindowBytes()/p.ColumnBytes), share))
+	window := int(min(int64(mapped.WindowBytes(workers)/p.ColumnBytes), share))
 	if window > width {
 		window -= window % width
 	}

@@ -37,7 +37,11 @@ func openByRow(ctx context.Context, a array, progress func(done, total int64)) (
 		return spoolRows(ctx, a, progress)
 	}
 	width := min(bestRead/size, stripsBytes/workers/a.columnBytes(), int(a.columns)/workers+1)
-	return byRow{a, (width + 63) &^ 63, workers}, nil
+	rows := byRow{a, (width + 63) &^ 63, workers}
+	if mapped.InPlace && a.dtype.native() && a.dtype.encoding != block.Int8 {
+		return viewableRows{rows}, nil
+	}
+	return rows, nil
 }
 
 // spoolRows transposes an array once, for when its strips would be too narrow.

@@ -207,3 +207,24 @@ func (w width) widen(f number, guarded bool) string {
 	finish()
 	return name
 }
+
+func (w width) addSquares() string {
+	const tileBytes = 4096
+	name := w.begin("addSquares", "func(dst, x []float64)", "is the portable addSquares, for whole registers of rows.")
+	dst, x, rows, row := base("dst"), base("x"), length("dst"), counter()
+	piece := func(u int) {
+		VMOVUPD(at(x, row, 8, u*w.lanes), w.vec(value))
+		VMOVUPD(at(dst, row, 8, u*w.lanes), w.vec(spare))
+		VFMADD231PD(w.vec(value), w.vec(value), w.vec(spare))
+		VMOVUPD(w.vec(spare), at(dst, row, 8, u*w.lanes))
+	}
+	loop("line", row, rows, cacheLine/8, func() {
+		PREFETCHT1(at(x, row, 8, 0).Offset(tileBytes))
+		for u := range cacheLine / 8 / w.lanes {
+			piece(u)
+		}
+	})
+	loop("single", row, rows, w.lanes, func() { piece(0) })
+	finish()
+	return name
+}

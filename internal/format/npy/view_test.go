@@ -1,0 +1,38 @@
+package npy
+
+import (
+	"testing"
+
+	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/format/formattest"
+	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/source"
+)
+
+func TestRowsInOneWindowAndInMany(t *testing.T) {
+	const samples, columns = 14, 40_000
+	file := formattest.Opener(Open).Open(t, source.Request{Path: write(t, save(formattest.Grid(samples, columns, ramp), "<f8", false))})
+	m, viewable := file.Matrix.(source.RowMajor)
+	if viewable != mapped.InPlace {
+		t.Fatalf("viewable is %v", viewable)
+	}
+	for _, calls := range []int{1, 64} { // the second leaves each call too small a window for several rows
+		if !viewable {
+			break
+		}
+		next := 0
+		err := m.ViewRows(block.Range{Start: 5, End: columns - 1}, calls, func(first int, rows [][]byte) error {
+			for i, row := range rows {
+				values := block.View[float64](row)
+				if first+i != next || len(values) != columns-6 || values[0] != ramp(next, 5) || values[columns-7] != ramp(next, columns-2) {
+					t.Errorf("%d calls: sample %d came wrong", calls, next)
+				}
+				next++
+			}
+			return nil
+		})
+		if err != nil || next != samples {
+			t.Errorf("%d calls: saw %d samples, %v", calls, next, err)
+		}
+	}
+}
