@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -153,5 +154,17 @@ func TestACopyOfTheResponseIsPointedOut(t *testing.T) {
 	}
 	if got := run(t, req).Warnings; !slices.Contains(got, `Column "x7" is the response itself, up to its units; --exclude it.`) {
 		t.Errorf("the warnings are %q", got)
+	}
+}
+
+func TestARoundedCopyOfAColumnIsPointedOut(t *testing.T) {
+	all := blocks()
+	values := block.View[float64](all[0].Data)
+	for i, v := range values[:samples] {
+		values[9*samples+i] = float64(float32(32 + 1.8*v))
+	}
+	r := must(job.Run(t.Context(), request(&pb.Options{Sigma: new(1.0), K: new(int32(3))}), source.InMemory(samples, all...), nil))
+	if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, `mean little: "x0", "x9".`) }) {
+		t.Errorf("the warnings are %q", r.Warnings)
 	}
 }

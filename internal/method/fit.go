@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -79,13 +80,9 @@ func (s *step) adopt(f *fit) error {
 	if err != nil {
 		return err
 	}
+	s.warnOfCopies(f, scores)
 	s.draft.Coefficients, s.spreads, s.limits = nil, nil, nil
-	whole := linalg.Norm(s.y)
 	for j, member := range f.members {
-		// With one degree of freedom, every column is the response.
-		if math.Abs(scores[j]) >= (1-1e-12)*whole && s.Kept()-s.Rank() > 1 {
-			s.warn("Column %q is the response itself, up to its units; --exclude it.", member.Name)
-		}
 		spread := f.spreads[j] / member.Print.Norm
 		c := &pb.Coefficient{
 			Index: member.Index, Name: member.Name, Variant: member.Variant,
@@ -100,6 +97,27 @@ func (s *step) adopt(f *fit) error {
 		s.spreads, s.limits = append(s.spreads, spread), append(s.limits, polytope.Unbounded())
 	}
 	return nil
+}
+
+// warnOfCopies points out selected columns that are nearly the response, or nearly each other.
+func (s *step) warnOfCopies(f *fit, scores []float64) {
+	// A spread this large is a variance inflation of 1e10, which takes a rounded copy or sum.
+	const nearlyDependent = 1e5
+	var inflated []string
+	whole := linalg.Norm(s.y)
+	for j, member := range f.members {
+		// With one degree of freedom, every column is the response.
+		if math.Abs(scores[j]) >= (1-1e-12)*whole && s.Kept()-s.Rank() > 1 {
+			s.warn("Column %q is the response itself, up to its units; --exclude it.", member.Name)
+		}
+		if f.spreads[j] > nearlyDependent {
+			inflated = append(inflated, member.Name)
+		}
+	}
+	if len(inflated) > 0 {
+		s.warn("These columns are copies or sums of each other but for rounding, so their separate slopes mean little: %s. "+
+			"--exclude one of them, or use --target marginal.", list(inflated, strconv.Quote))
+	}
 }
 
 // keepSigns narrows the limits so that no penalized coefficient changes sign. Along
