@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -99,6 +100,16 @@ func TestPandasIndexes(t *testing.T) {
 		if !slices.Equal(file.IDs, c.ids) || file.RowNumbers || len(file.Absent) > 0 {
 			t.Errorf("%s: ids %q, absent %v", c.request.Path, file.IDs, file.Absent)
 		}
+	}
+}
+
+func TestTheDefaultIndexIsRowNumbers(t *testing.T) {
+	index := readPandasIndex(strings.NewReader(`{"index_columns": [{"kind": "range", "name": null, "start": 0, "stop": 3, "step": 1}]}`))
+	if ids := index.spaced(3); !slices.Equal(ids, []string{"0", "1", "2"}) {
+		t.Errorf("the ids are %q", ids)
+	}
+	if ids := index.spaced(2); ids != nil {
+		t.Errorf("a table filtered since has the ids %q", ids)
 	}
 }
 

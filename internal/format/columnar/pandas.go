@@ -53,9 +53,9 @@ func isUnnamedIndex(column string) bool {
 	return strings.HasPrefix(column, "__index_level_") || column == "Unnamed: 0"
 }
 
-// spaced spells out an evenly spaced index. It returns nil for the default one.
+// spaced spells out an evenly spaced index. The default one gives row numbers.
 func (p pandasIndex) spaced(rows int) []string {
-	if p.Kind != "range" || p.Name == "" && p.Start == 0 && p.Step == 1 {
+	if p.Kind != "range" {
 		return nil
 	}
 	// A tool that filters a table may carry its metadata over unchanged.
