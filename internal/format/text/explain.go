@@ -29,6 +29,8 @@ func (t *table) explain(f *flaw) error {
 		place, cure = ", row "+show(f.row)+place, "or leave its row or column out with --exclude"
 	}
 	switch {
+	case t.header != nil && f.text == name:
+		return t.failAt(line, " repeats the header, as when files are joined end to end; remove the line")
 	case f.kind == infinite:
 		return t.failAt(line, "%s: %s is infinite; correct it or write NA, %s", place, show(f.text), cure)
 	case t.decimal != 0 && readValue([]byte(f.text), 0).kind == number:

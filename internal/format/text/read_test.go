@@ -201,6 +201,8 @@ func TestGuessesAreNoted(t *testing.T) {
 		{"points", "a;b\n1.234;25\n", none, `"1.234"|--decimal`},
 		{"numeric ids", "id,a\n7,1\n9,2\n", none, `--id "id"`},
 		{"orientation", ",s1,s2\ng1,1,2\n", knowing("s1", "s2"), "each row"},
+		{"a state or a summary", "id,a,b\nND,1,2\nSD,3,5\n", none, `"SD", was used as a sample`},
+		{"summaries", "g,s1,s2\ng1,1,2\nMean,1,2\nSD,0,0\n", transpose, `--exclude "Mean"`},
 		{"totals", "g,s1,s2\ng1,1,2\nTotal,1,2\n", transpose, `--exclude "Total"`},
 		{"open end", "a,b\n1,2\n3,", none, "cut off"},
 		{"hash", swap("s2", "#s2"), none, "line 3"},

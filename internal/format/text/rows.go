@@ -116,7 +116,6 @@ func (t *table) addFeature(r row, line int, cells []string) error {
 	}
 	t.finder.See(name)
 	if r.role == numeric {
-		t.lastFeature = name
 		return t.names.Append(name)
 	}
 	if r.role == ignored || !t.wants(name) && len(t.held) >= mostUnasked+len(t.take) {

@@ -3,7 +3,6 @@ package text
 import (
 	"context"
 	"io"
-	"strings"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/decompress"
@@ -34,9 +33,7 @@ type table struct {
 	samples  int
 	idColumn int // one that the sampled rows show to hold the other file's ids, or -1
 
-	// When features are in rows.
-	headerIDs   []string
-	lastFeature string
+	headerIDs []string // when features are in rows
 
 	line        int   // of the next chunk
 	rows        int   // of data
@@ -149,7 +146,7 @@ func (t *table) finish() (*source.File, error) {
 	if t.ids != nil {
 		file.IDs, file.RowNumbers = t.ids.cells, isUnnamed(t.ids.name) && isCounting(t.ids.cells)
 	}
-	if err := t.checkLastRow(); err != nil {
+	if err := t.checkLastRows(); err != nil {
 		return nil, err
 	}
 	var err error
@@ -161,29 +158,4 @@ func (t *table) finish() (*source.File, error) {
 	}
 	file.Notes = t.notes
 	return file, nil
-}
-
-// checkLastRow looks for a spreadsheet's totals. They would spoil the answer as a
-// sample, but as a feature they are merely unwanted.
-func (t *table) checkLastRow() error {
-	if t.transposed {
-		if isSummary(t.lastFeature) {
-			t.note("the last row, %s, was used as a feature; if it sums up the others, give --exclude %[1]s", show(t.lastFeature))
-		}
-		return nil
-	}
-	last := t.samples - 1
-	if t.ids == nil || !isSummary(t.ids.cells[last]) || t.known[t.ids.cells[last]] {
-		return nil
-	}
-	return t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line, or rename the sample",
-		show(t.ids.cells[last]))
-}
-
-func isSummary(id string) bool {
-	switch strings.ToLower(strings.TrimSuffix(id, ":")) {
-	case "total", "totals", "grand total", "sum", "mean", "average":
-		return true
-	}
-	return false
 }

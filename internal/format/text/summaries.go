@@ -1,0 +1,68 @@
+package text
+
+import (
+	"slices"
+	"strings"
+)
+
+// summaryRows is how many of the last rows may be a spreadsheet's summaries.
+const summaryRows = 12
+
+var (
+	summaryWords = []string{
+		"total", "totals", "grandtotal", "subtotal", "sum", "mean", "means", "average", "averages", "avg", "median",
+		"stdev", "stddev", "standarddeviation", "stderr", "standarderror", "variance", "minimum", "maximum",
+	}
+	// These are also states, countries and names.
+	doubtfulWords = []string{"sd", "std", "se", "sem", "var", "cv", "min", "max", "range", "count", "n", "iqr"}
+
+	withoutPunctuation = strings.NewReplacer(" ", "", ".", "", "_", "", ":", "")
+)
+
+func isAmong(words []string, id string) bool {
+	return slices.Contains(words, withoutPunctuation.Replace(strings.ToLower(id)))
+}
+
+// checkLastRows looks for a spreadsheet's summaries. They would spoil the answer as
+// samples, but as features they are merely unwanted.
+func (t *table) checkLastRows() error {
+	if t.transposed {
+		return t.noteLastFeatures()
+	}
+	if t.ids == nil {
+		return nil
+	}
+	var suspects []int
+	for i := max(t.samples-summaryRows, 0); i < t.samples; i++ {
+		if id := t.ids.cells[i]; !t.known[id] && (isAmong(summaryWords, id) || isAmong(doubtfulWords, id)) {
+			suspects = append(suspects, i)
+		}
+	}
+	sure := slices.IndexFunc(suspects, func(i int) bool { return isAmong(summaryWords, t.ids.cells[i]) })
+	last := t.samples - 1
+	switch {
+	case sure >= 0:
+		last = suspects[sure]
+	case !slices.Contains(suspects, last):
+		return nil
+	case !slices.Contains(suspects, last-1):
+		t.note("the last row, %s, was used as a sample; if it sums up the others, remove it", show(t.ids.cells[last]))
+		return nil
+	}
+	return t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line and any like it, or rename the sample",
+		show(t.ids.cells[last]))
+}
+
+func (t *table) noteLastFeatures() error {
+	count := min(t.names.Len(), summaryRows)
+	if count == 0 {
+		return nil
+	}
+	names, err := t.names.Slice(t.names.Len()-count, int(count))
+	for _, name := range names {
+		if isAmong(summaryWords, name) {
+			t.note("the row %s was used as a feature; if it sums up the others, give --exclude %[1]s", show(name))
+		}
+	}
+	return err
+}
