@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
@@ -27,6 +28,9 @@ type variable struct {
 func newVariable(v source.Variable, path string, rows []int) (variable, error) {
 	if v.Numbers != nil {
 		return variable{name: v.Name, path: path, numbers: gather(v.Numbers, rows, math.NaN())}, nil
+	}
+	if v.FirstText == v.Name && v.NumericCells > 0 {
+		return variable{}, fault.New(fault.InvalidData, "%s, %s repeats the header, as when files are joined end to end; remove it", describe(path), v.FirstTextAt)
 	}
 	present := 0
 	for _, cell := range v.Text {
@@ -162,6 +166,7 @@ func dummies(v variable, keep []bool, intercept bool, notes *notes) ([]*pb.Covar
 	} else {
 		notes.add("The covariate %q is text, and was dummy-coded with %d levels: %s.", v.name, len(levels), list(levels, 12))
 	}
+	noteLookalikes(v.name, levels, notes)
 	if intercept {
 		levels = levels[1:]
 	}
@@ -170,4 +175,16 @@ func dummies(v variable, keep []bool, intercept bool, notes *notes) ([]*pb.Covar
 		coded = append(coded, &pb.Covariate{Name: v.name + "=" + level, Values: v.indicator(level)})
 	}
 	return coded, nil
+}
+
+// noteLookalikes leaves signs alone, as in "ER+" and "ER-".
+func noteLookalikes(name string, levels []string, notes *notes) {
+	spelling := map[string]string{}
+	for _, level := range levels {
+		plain := strings.ToLower(strings.TrimFunc(level, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsPunct(r) && r != '-' }))
+		if other, seen := spelling[plain]; seen && plain != "" {
+			notes.add("The covariate %q has both %.60q and %.60q, which were coded as different levels. If they are one, spell them alike.", name, other, level)
+		}
+		spelling[plain] = level
+	}
 }

@@ -16,6 +16,8 @@ type data struct {
 	roster // of the first file that has the most trustworthy ids
 	matrix joined
 	taken  map[string]takenVariable
+	// namesakes are the columns that were set aside for being named like one of the table's.
+	namesakes []takenVariable
 	// absent maps each name that all files lack to its nearest, if any.
 	absent map[string]string
 	notes  []string
@@ -26,13 +28,13 @@ type takenVariable struct {
 	path string
 }
 
-func openData(ctx context.Context, paths []string, request source.Request) (*data, error) {
+func openData(ctx context.Context, paths []string, request source.Request, aside namesakes) (*data, error) {
 	d := &data{taken: map[string]takenVariable{}}
 	request.Exclude = without(request.Exclude, request.Take)
 	progress := shareProgress(paths, request.Progress)
 	for i, path := range paths {
 		request.Path, request.Progress = path, progress[i]
-		if err := d.add(ctx, request); err != nil {
+		if err := d.add(ctx, request, without(aside.in(path), request.Take)); err != nil {
 			return nil, errors.Join(err, d.matrix.Close())
 		}
 		if request.KnownIDs == nil && d.kind == realIDs {
@@ -63,7 +65,7 @@ func shareProgress(paths []string, whole func(done, total int64)) []func(done, t
 	return shares
 }
 
-func (d *data) add(ctx context.Context, request source.Request) error {
+func (d *data) add(ctx context.Context, request source.Request, aside []string) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -71,6 +73,11 @@ func (d *data) add(ctx context.Context, request source.Request) error {
 	if err != nil {
 		return err
 	}
+	// A fileset's SEX and PHENO1 are no features, and may be all missing.
+	if isFileset(request.Path) {
+		request.Exclude, aside = slices.Concat(request.Exclude, aside), nil
+	}
+	request.Take = slices.Concat(request.Take, aside)
 	file, err := kind.open(ctx, request)
 	if err != nil {
 		return err
@@ -83,7 +90,7 @@ func (d *data) add(ctx context.Context, request source.Request) error {
 	if err := d.addSamples(rosterOf(request.Path, file)); err != nil {
 		return err
 	}
-	return d.addTaken(request.Path, file.Taken)
+	return d.addTaken(request.Path, file.Taken, aside)
 }
 
 func (d *data) addAbsent(absent []source.Absence) {
@@ -123,11 +130,13 @@ func (d *data) addSamples(next roster) error {
 }
 
 // addTaken allows a variable in several files, as when each carries the response, if they agree.
-func (d *data) addTaken(path string, variables []source.Variable) error {
+func (d *data) addTaken(path string, variables []source.Variable, aside []string) error {
 	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 	for _, v := range variables {
 		earlier, repeated := d.taken[v.Name]
 		switch {
+		case slices.Contains(aside, v.Name):
+			d.namesakes = append(d.namesakes, takenVariable{v, path})
 		case !repeated:
 			d.taken[v.Name] = takenVariable{v, path}
 		case !slices.EqualFunc(earlier.Numbers, v.Numbers, same) || v.Numbers == nil && !slices.Equal(earlier.Text, v.Text):

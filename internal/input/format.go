@@ -60,6 +60,12 @@ func detect(path string) (format, error) {
 	return textFormat, nil
 }
 
+// isPipe says that a path can be read only once.
+func isPipe(path string) bool {
+	info, err := stat(path)
+	return path == standardInput || err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
 // stat lets the prefix of a PLINK fileset stand for its .bed.
 func stat(path string) (fs.FileInfo, error) {
 	info, err := os.Stat(path)
@@ -113,7 +119,7 @@ func openResponses(ctx context.Context, request source.Request, data []string) (
 // genotyped gives the samples of the first DATA if it is a PLINK fileset, by which
 // a phenotype file without a header is known. Opening DATA reports any error later.
 func genotyped(ctx context.Context, data []string) *source.File {
-	if len(data) == 0 || !plink.Detect(data[0], nil) {
+	if len(data) == 0 || !isFileset(data[0]) {
 		return nil
 	}
 	// Naming a response keeps the reader from asking for a phenotype that may be missing.
@@ -128,7 +134,7 @@ func responseInData(o Options) (string, error) {
 		return "", fault.New(fault.InvalidOption, "a job needs a response; give --y FILE, or DATA and --response NAME")
 	case o.Response != "":
 		return o.Response, nil
-	case plink.Detect(o.Data[0], nil):
+	case isFileset(o.Data[0]):
 		return plink.FamPhenotype, nil
 	default:
 		return "", fault.New(fault.InvalidOption, "there is no response; name a column of DATA with --response NAME, or give a file with --y FILE")

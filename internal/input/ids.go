@@ -3,6 +3,7 @@ package input
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -89,6 +90,13 @@ func (r roster) key() string {
 	}
 	hash := sha256.Sum256([]byte(strings.Join(keys, "\x00")))
 	return hex.EncodeToString(hash[:16])
+}
+
+func (r roster) summary() string {
+	if r.kind < likelyIDs {
+		return fmt.Sprintf("%s has %d samples and no ids", describe(r.path), r.count)
+	}
+	return fmt.Sprintf("%s has %d samples, with the ids %s", describe(r.path), r.count, examples(r.ids))
 }
 
 // asIDs gives a column's cells as ids, or nil if it holds fractions.

@@ -20,6 +20,10 @@ type Dataset struct {
 	// Matrix is nil when no DATA was named.
 	Matrix  source.Matrix
 	Request *pb.CreateJobRequest
+	// Response is the name given or settled on, and ResponseFile describes where it was found.
+	Response, ResponseFile string
+	// Samples describes DATA's samples in a clause, as in `"a.csv" has 3 samples and no ids`.
+	Samples string
 }
 
 // Close frees the matrix and any temporary copy of it.
@@ -33,6 +37,7 @@ func (d *Dataset) Close() error {
 // Open reads the response and covariates, and opens the features. Without DATA,
 // the samples are those of the --y table.
 func Open(ctx context.Context, o Options) (*Dataset, error) {
+	o.Data = oncePerFileset(o.Data)
 	if err := o.check(); err != nil {
 		return nil, err
 	}
@@ -40,12 +45,21 @@ func Open(ctx context.Context, o Options) (*Dataset, error) {
 	if err := f.findResponse(ctx); err != nil {
 		return nil, err
 	}
-	return f.open(ctx, f.model)
+	dataset, err := f.open(ctx, f.model)
+	if err != nil {
+		return nil, err
+	}
+	dataset.Response, dataset.ResponseFile = f.Response, describe(f.Y)
+	if !f.table.has(f.Response) {
+		dataset.ResponseFile = describe(f.data.taken[f.Response].path)
+	}
+	return dataset, nil
 }
 
 // OpenFeatures opens DATA alone, for a job that has its response already. The
 // request holds only the sample key, the encoding and the notes.
 func OpenFeatures(ctx context.Context, o Options) (*Dataset, error) {
+	o.Data = oncePerFileset(o.Data)
 	if err := o.check(); err != nil {
 		return nil, err
 	}
@@ -64,13 +78,17 @@ type files struct {
 // findResponse opens the table, if there is one, and settles the response's name.
 func (f *files) findResponse(ctx context.Context) (err error) {
 	if f.Y == "" {
-		f.Response, err = responseInData(f.Options)
+		if f.Response, err = responseInData(f.Options); slices.Contains(f.Covariates, f.Response) {
+			return responseIsCovariate(f.Response)
+		}
 	} else if f.table, err = openTable(ctx, f.Options); err == nil {
 		f.Response = f.table.response
 		f.notes.addFromFiles(f.table.file.Notes)
+		f.table.noteGuess(&f.notes)
 	}
-	if err == nil && slices.Contains(f.Covariates, f.Response) && !madeUpName.MatchString(f.Response) {
-		return responseIsCovariate(f.Response)
+	if err == nil && f.table != nil && slices.Contains(f.Covariates, f.Response) && !madeUpName.MatchString(f.Response) {
+		return fault.New(fault.InvalidOption, "%q is the only column of %s, so it is the response and cannot also be a covariate; name another with --response%s",
+			f.Response, describe(f.Y), f.table.hint)
 	}
 	return err
 }
@@ -78,7 +96,7 @@ func (f *files) findResponse(ctx context.Context) (err error) {
 func (f *files) open(ctx context.Context, model func() (*pb.CreateJobRequest, error)) (_ *Dataset, err error) {
 	dataset := &Dataset{}
 	if len(f.Data) > 0 {
-		if f.data, err = openData(ctx, f.Data, f.request()); err != nil {
+		if f.data, err = f.openData(ctx); err != nil {
 			return nil, err
 		}
 		defer func() {
@@ -105,6 +123,7 @@ func (f *files) open(ctx context.Context, model func() (*pb.CreateJobRequest, er
 		return nil, err
 	}
 	dataset.Request.SampleKey, dataset.Request.WidestEncoding = f.data.key(), dataset.Matrix.Encoding()
+	dataset.Samples = f.data.summary()
 	return dataset, nil
 }
 

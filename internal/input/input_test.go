@@ -94,6 +94,9 @@ func TestMatching(t *testing.T) {
 		"the index is the ids":     {data: ",g,h|4,.1,.5|2,.2,.7|9,.4,.6", y: ",age,v|9,71,3.5|4,52,1.5|2,93,2.5", options: Options{Response: "v"}, model: inOrderY},
 		"numeric ids last in --y":  {data: "n,g,h|7,.1,.5|12,.2,.7|3,.4,.6", y: "v,n|3.5,3|1.5,7|2.5,12", options: Options{Response: "v"}, says: "with --id"},
 		"numeric ids last in both": {data: "g,n|.1,7|.2,12|.4,3", y: "v,n|1.5,7|2.5,12|3.5,3", options: Options{Response: "v"}, model: inOrderY, says: "with --id"},
+		"the same, in two orders":  {data: "g,n|.1,7|.2,12|.4,3", y: "v,n|3.5,3|1.5,7|2.5,12", options: Options{Response: "v"}, says: `"n" of "y.csv" holds the sample ids`},
+		"a category comes first":   {data: named, y: "site,v,who|p,3.5,c|p,1.5,a|q,2.5,b", options: Options{Response: "v"}, says: `--id "who"`},
+		"transposed and respelled": {data: ",s.1,s.2|g,.1,.2|h,.5,.7", y: "id,v|s-1,1|s-2,2", says: "--features-in-rows"},
 		"ranks or ids":             {data: fromR, y: ",rank,v|1,3,1|2,1,2|3,2,3", options: Options{Response: "v"}, says: `its column "rank"`},
 		"--id":                     {data: named, y: "v,who|3.5,c|1.5,a|2.5,b", options: Options{ID: "who"}, model: inOrderY},
 		"ids in a later column": {data: named, y: "v,who|3.5,c|1.5,a|2.5,b", options: Options{Response: "v"},
@@ -130,16 +133,22 @@ func TestVariables(t *testing.T) {
 			model: "[1 2 NaN 3 5 6] site=b[1 0 0 0 0 1] site=c[0 0 0 1 0 0] p=2"},
 		"dummies without an intercept": {data: wide, options: Options{Response: "v", Covariates: []string{"site"}, NoIntercept: true}, says: "3 levels",
 			model: "[1 2 NaN 3 5 6] site=a[0 1 0 0 1 0] site=b[1 0 0 0 0 1] site=c[0 0 0 1 0 0] p=2"},
-		"a typo is no level":   {data: "v,g,age|1,.1,30|2,.2,4O|3,.4,50", options: model("v", "age"), says: `line 3: the column "age" has "4O"`},
-		"too many levels":      {data: "v,g,who|1,.1,p|2,.2,q|3,.4,r", options: model("v", "who"), says: "3 different values"},
-		"text response":        {data: unnamed, y: "status|well|ill|well", model: "[1 0 1] p=2", says: `0 for "ill" and 1 for "well"`},
-		"binary response":      {data: unnamed, y: "status|1|2|1", model: "[1 2 1] p=2", says: "approximate"},
-		"three-valued text":    {data: named, y: "id,status|a,p|b,q|c,r", says: "exactly two values"},
-		"all missing":          {data: named, y: "id,v,w|a,1,NA|b,2,NA|c,3,NA", options: model("v", "w"), says: `lacking "w"`},
-		"covariate in DATA":    {data: unnamed, y: "1.5|2.5|3.5", options: model("", "h"), model: "[1.5 2.5 3.5] h[0.5 0.7 0.6] p=1"},
-		"two columns named x0": {data: ".1,.5|.2,.7|.4,.6", y: "1.5|2.5|3.5", options: model("", "x0"), model: "[1.5 2.5 3.5] x0[0.1 0.2 0.4] p=1"},
-		"x0 stays a feature":   {data: ".1,.5|.2,.7|.4,.6", y: "1.5|2.5|3.5", model: inOrderY},
-		"response in both":     {data: named, y: "id,h|a,.5|b,.7|c,.6", model: "[0.5 0.7 0.6] p=1", says: "left out of the features"},
+		"a typo is no level":      {data: "v,g,age|1,.1,30|2,.2,4O|3,.4,50", options: model("v", "age"), says: `line 3: the column "age" has "4O"`},
+		"too many levels":         {data: "v,g,who|1,.1,p|2,.2,q|3,.4,r", options: model("v", "who"), says: "3 different values"},
+		"text response":           {data: unnamed, y: "status|well|ill|well", model: "[1 0 1] p=2", says: `0 for "ill" and 1 for "well"`},
+		"binary response":         {data: unnamed, y: "status|1|2|1", model: "[1 2 1] p=2", says: "approximate"},
+		"three-valued text":       {data: named, y: "id,status|a,p|b,q|c,r", says: "exactly two values"},
+		"all missing":             {data: named, y: "id,v,w|a,1,NA|b,2,NA|c,3,NA", options: model("v", "w"), says: `lacking "w"`},
+		"covariate in DATA":       {data: unnamed, y: "1.5|2.5|3.5", options: model("", "h"), model: "[1.5 2.5 3.5] h[0.5 0.7 0.6] p=1"},
+		"two columns named x0":    {data: ".1,.5|.2,.7|.4,.6", y: "1.5|2.5|3.5", options: model("", "x0"), model: "[1.5 2.5 3.5] x0[0.1 0.2 0.4] p=1"},
+		"x0 stays a feature":      {data: ".1,.5|.2,.7|.4,.6", y: "1.5|2.5|3.5", model: inOrderY},
+		"response in both":        {data: named, y: "id,h|a,.5|b,.7|c,.6", model: "[0.5 0.7 0.6] p=1", says: "left out of the features"},
+		"a rounded copy":          {data: named, y: "id,h|c,.6001|a,.5|b,.7", model: "[0.5 0.7 0.6001] p=1", says: "left out of the features"},
+		"a coded copy":            {data: "g,s|.1,0|.2,1|.4,0", y: "s|ill|well|ill", model: "[0 1 0] p=1", says: "left out of the features"},
+		"only the name is shared": {data: "V1,V2|.1,.5|.2,.7|.4,.6", y: "V1|1.5|2.5|3.5", model: inOrderY, says: "kept as a feature"},
+		"response by elimination": {data: named, y: "id,v,w|a,1,2|b,2,3|c,3,5", options: model("", "w"), model: "[1 2 3] w[2 3 5] p=2", says: `taken to be "v"`},
+		"levels alike":            {data: "v,g,s|1,.1,M|2,.2,m.|3,.4,M", options: model("v", "s"), model: "[1 2 3] s=m.[0 1 0] p=1", says: `both "M" and "m."`},
+		"header repeated in --y":  {data: unnamed, y: "v|1|v|2", says: "line 3 repeats the header"},
 		"response is covariate": {data: named, y: "id,v|a,1|b,2|c,3", options: model("", "v"),
 			says: "cannot also be a covariate"},
 		"mistyped in DATA":   {data: "height,g|1,2|2,1", options: model("heiight"), says: `did you mean "height"?`},
@@ -168,5 +177,18 @@ func TestSampleKeyFollowsTheIDsAndTheirOrder(t *testing.T) {
 	}
 	if key(named) == key("id,g|b,1|a,2|c,3") || key(named) == key(unnamed) || key(unnamed) == "" {
 		t.Error("different samples pass for the same")
+	}
+}
+
+func TestNamesakesAreJudgedFileByFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	data := []string{write(t, "a.csv", "V1,V2|1.5,.5|2.5,.7"), write(t, "b.csv", "V1,V2|.1,.3|.2,.9")}
+	d, err := Open(t.Context(), Options{Data: data, Y: write(t, "y.csv", "V1|1.5|2.5")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer d.Close()
+	if got := fmt.Sprint(read(t, d.Matrix, block.Ranges{{End: d.Matrix.Columns()}})); got != "map[0:V2[0.5 0.7] 1:V1[0.1 0.2] 2:V2[0.3 0.9]]" {
+		t.Errorf("the features are %s", got)
 	}
 }

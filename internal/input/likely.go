@@ -52,8 +52,7 @@ func (t *table) otherIDs() (column string, ids []string) {
 	return "", nil
 }
 
-// guide tells the readers of DATA what the table knows, and keeps the variables
-// that it supplies out of the features.
+// guide tells the readers of DATA what the table knows.
 func (t *table) guide(request *source.Request) {
 	if request.KnownIDs = t.ids; t.kind < likelyIDs {
 		_, request.KnownIDs = t.otherIDs()
@@ -61,7 +60,6 @@ func (t *table) guide(request *source.Request) {
 	if request.ID == "" && !madeUpName.MatchString(t.column) {
 		request.ID = t.column
 	}
-	request.Exclude = append(slices.Clone(request.Exclude), t.usedNames()...)
 }
 
 // settleIDs goes back to the ids that the reader found unless DATA has the likely ids.

@@ -28,8 +28,7 @@ func (t *table) match(data roster, notes *notes) ([]int, error) {
 
 func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
 	if column := t.columnMatching(data); column != "" {
-		return nil, fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with --id",
-			column, describe(t.path), describe(data.path))
+		return nil, t.idsAreIn(column, data.path)
 	}
 	if data.count != t.count {
 		return nil, fault.New(fault.InvalidData,
@@ -47,10 +46,16 @@ func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
 		}
 		notes.add("Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
 			describe(lacking.path), has, describe(data.path), describe(t.path))
-	} else if column, _ := t.otherIDs(); column != "" {
-		notes.add("Rows were matched by position. If the column %q of %s holds sample ids, name it with --id.", column, describe(t.path))
+	}
+	if column, _ := t.otherIDs(); column != "" && t.kind < likelyIDs {
+		notes.add("If the column %q of %s holds sample ids, match the rows by it with --id, and not by position.", column, describe(t.path))
 	}
 	return inOrder(data.count), nil
+}
+
+func (t *table) idsAreIn(column, dataPath string) error {
+	return fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with --id",
+		column, describe(t.path), describe(dataPath))
 }
 
 func inOrder(count int) []int {
@@ -148,6 +153,8 @@ func (t *table) mismatch(data roster, common int) error {
 		cure = fmt.Sprintf("the column %q does match, so name it with --id", column)
 	} else if a, b, found := respelled(without(dataKeys, tableKeys), without(tableKeys, dataKeys)); found {
 		cure = fmt.Sprintf("if %q and %q are one sample, spell them alike", a, b)
+	} else if common == 0 {
+		cure += fmt.Sprintf("; if the samples of %s are its columns, give --features-in-rows", describe(data.path))
 	}
 	return fault.New(fault.InvalidData, "%s: %s has %s, and %s has %s; %s",
 		problem, describe(data.path), examples(dataKeys), describe(t.path), examples(tableKeys), cure)

@@ -1,8 +1,6 @@
 package input
 
 import (
-	"slices"
-
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 )
@@ -23,7 +21,8 @@ func (f *files) model() (*pb.CreateJobRequest, error) {
 			return nil, err
 		}
 	}
-	f.noteSharedNames()
+	f.noteCopies()
+	f.noteMissingCodes(append([]variable{response}, covariates...))
 	return code(response, covariates, !f.NoIntercept, &f.notes)
 }
 
@@ -55,16 +54,4 @@ func (f *files) variable(name string, inTable bool, rows []int) (variable, error
 		return variable{}, f.noSuchColumn(name)
 	}
 	return newVariable(taken.Variable, taken.path, inOrder(f.data.count))
-}
-
-// noteSharedNames reports the table's variables that DATA has too, and that were kept from its features.
-func (f *files) noteSharedNames() {
-	if f.table == nil || f.data == nil {
-		return
-	}
-	names := slices.DeleteFunc(without(f.table.usedNames(), f.Exclude), f.data.lacks)
-	if len(names) > 0 {
-		f.notes.add("The model takes %s from %s, so the same name in %s was left out of the features.",
-			list(names, 8), describe(f.Y), f.data.describe())
-	}
 }

@@ -25,6 +25,8 @@ type table struct {
 	// response is the name given, or that of the only column left for it.
 	response        string
 	responseGuessed bool
+	// hint ends a message about a response that was not named.
+	hint string
 	// fallback is what the reader took for ids, while a likelier column is being tried.
 	fallback *roster
 }
@@ -39,7 +41,10 @@ func openTable(ctx context.Context, o Options) (*table, error) {
 		return nil, err
 	}
 	t := &table{roster: rosterOf(o.Y, file), file: file, columns: file.Taken, used: map[string]source.Variable{}, response: o.Response}
-	if err := t.checkUnique(); err != nil {
+	if o.Response == "" {
+		t.hint = famHint(ctx, o.Data)
+	}
+	if err := t.checkIDs(); err != nil {
 		return nil, err
 	}
 	// A lone column is the response, whatever the covariates are called.
@@ -60,6 +65,29 @@ func openTable(ctx context.Context, o Options) (*table, error) {
 		t.used[t.response] = spare[0]
 	}
 	return t, nil
+}
+
+// checkIDs points to a likelier column when the one taken for ids has repeats.
+func (t *table) checkIDs() error {
+	err := t.checkUnique()
+	if err == nil || 10*distinct(t.ids) >= 9*t.count {
+		return err
+	}
+	for _, v := range t.columns {
+		if v.Numbers == nil && distinct(v.Text) == t.count {
+			return fault.New(fault.InvalidData, "the values taken for the sample ids of %s repeat (%s), but those of its column %q do not (%s); match the rows by it with --id %[3]q",
+				describe(t.path), examples(t.ids), v.Name, examples(v.Text))
+		}
+	}
+	return err
+}
+
+// noteGuess warns of a response found by elimination, as the table may hold only covariates.
+func (t *table) noteGuess(notes *notes) {
+	if t.responseGuessed && len(t.columns) > 1 {
+		notes.add("The response was taken to be %q, the only column of %s that is not a covariate. Name it, or another, with --response%s.",
+			t.response, describe(t.path), t.hint)
+	}
 }
 
 func (t *table) use(names ...string) error {
@@ -98,9 +126,9 @@ func (t *table) spare() []source.Variable {
 
 func (t *table) needsResponse() error {
 	if len(t.spare()) == 0 && t.kind != likelyIDs {
-		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with --response", describe(t.path))
+		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with --response%s", describe(t.path), t.hint)
 	}
-	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with --response", describe(t.path), list(t.names(), 8))
+	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with --response%s", describe(t.path), list(t.names(), 8), t.hint)
 }
 
 func (t *table) names() []string {

@@ -11,13 +11,13 @@ import (
 	"github.com/screend/screend/internal/source"
 )
 
-// missingCode is the number that PLINK's text files use for a missing value.
-const missingCode = -9
+// MissingCode is the number that PLINK's text files use for a missing value.
+const MissingCode = -9
 
 // column gathers a phenotype or covariate, cell by cell.
 type column struct {
 	source.Variable
-	missing, coded int // all missing cells, and those written as missingCode
+	missing, coded int // all missing cells, and those written as MissingCode
 }
 
 func (c *column) add(cell string, line int64, decimalComma bool) {
@@ -27,7 +27,7 @@ func (c *column) add(cell string, line int64, decimalComma bool) {
 	}
 	number, ok := layout.ParseCell(spelled)
 	switch {
-	case number == missingCode:
+	case number == MissingCode:
 		c.coded++
 		fallthrough
 	case ok && math.IsNaN(number), !ok && isMissing(cell):

@@ -50,6 +50,14 @@ func prefixOf(path string) string {
 	return path
 }
 
+// Bed is the .bed of the fileset that a path stands for.
+func Bed(path string) string {
+	if ext := filepath.Ext(path); exists(path) && ext != ".bim" && ext != ".fam" {
+		return path
+	}
+	return prefixOf(path) + ".bed"
+}
+
 // Open opens a fileset. A column counts the copies of its variant's first allele.
 // Besides variants, a request may take FamPhenotype and "SEX".
 func Open(ctx context.Context, r source.Request) (*source.File, error) {
@@ -58,9 +66,7 @@ func Open(ctx context.Context, r source.Request) (*source.File, error) {
 		r.Path = prefix + ".fam"
 		return Phenotypes(ctx, r)
 	}
-	if !exists(r.Path) || r.Path == prefix+".bim" || r.Path == prefix+".fam" {
-		r.Path = prefix + ".bed"
-	}
+	r.Path = Bed(r.Path)
 	bed, err := mapped.Open(r.Path)
 	if err != nil {
 		return nil, err
