@@ -51,7 +51,7 @@ type row struct {
 	label, numbers string
 }
 
-const numbersHeading = "Estimate (valid interval)"
+const numbersHeading = "Adjusted estimate (interval)"
 
 func newFigure(r *pb.Result, letters lettering) *figure {
 	f := &figure{result: r, letters: letters, title: report.Headline(r)}
@@ -67,7 +67,7 @@ func newFigure(r *pb.Result, letters lettering) *figure {
 	labelsWidth, numbersWidth := vg.Length(0), letters.room(numbersHeading, textSize)
 	for i, c := range shown {
 		n := report.Round(c)
-		next := row{c, letters.label(names[i], c.Index, nameWidth), fmt.Sprintf("%s (%s to %s)", n.Estimate, n.Lower, n.Upper)}
+		next := row{c, letters.label(names[i], c.Index, nameWidth), fmt.Sprintf("%s (%s to %s)", n.Adjusted, n.Lower, n.Upper)}
 		labelsWidth = max(labelsWidth, letters.room(next.label, textSize))
 		numbersWidth = max(numbersWidth, letters.room(next.numbers, textSize))
 		f.rows = append(f.rows, next)
@@ -122,7 +122,7 @@ func (f *figure) drawKey(c vg.Canvas) {
 		text string
 	}{
 		{exactPen, kind + " " + report.Percent(f.result.Level) + " interval and adjusted estimate"},
-		{naivePen, "Naive interval and estimate, ignoring selection"},
+		{naivePen, "Naive interval and least-squares estimate"},
 	} {
 		entry.pen.line(c, vg.Point{X: x, Y: y}, vg.Point{X: x + sample, Y: y})
 		entry.pen.dot(c, vg.Point{X: x + sample/2, Y: y})

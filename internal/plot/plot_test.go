@@ -140,3 +140,12 @@ func TestCheckPath(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNumberBesideAnIntervalIsItsDot(t *testing.T) {
+	r := resultOf(1, sameUnits)
+	c := r.Coefficients[0]
+	c.Estimate, c.NaiveLower, c.NaiveUpper, c.CiLower, c.CiUpper, c.AdjustedEstimate = 3, 1, 5, 0.5, 4.5, new(2.25)
+	if picture := drawn(t, r, "one.svg"); !bytes.Contains(picture, []byte("2.25 (0.50 to 4.50)")) {
+		t.Errorf("the picture is %s", picture)
+	}
+}
