@@ -3,6 +3,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 
 	"google.golang.org/protobuf/proto"
@@ -20,6 +21,8 @@ type Job struct {
 	problem *method.Problem
 	state   *method.State
 	summary *stream.Summary // of the current pass so far
+	// bound holds only a sample key: the first push's, if the request had none.
+	bound *pb.CreateJobRequest
 
 	done *pb.Job // all that is left once there is a result
 }
@@ -42,11 +45,11 @@ func start(req *pb.CreateJobRequest, local bool) (*Job, error) {
 		return nil, err
 	}
 	problem.Local = local
-	return starting(problem, problem.Start()), nil
+	return (&Job{problem: problem}).starting(problem.Start()), nil
 }
 
-func starting(problem *method.Problem, state *method.State) *Job {
-	return &Job{problem: problem, state: state, summary: stream.Empty(state.Query)}
+func (j *Job) starting(state *method.State) *Job {
+	return &Job{problem: j.problem, state: state, summary: stream.Empty(state.Query), bound: j.bound}
 }
 
 // Done reports whether the job has its result.
@@ -73,7 +76,26 @@ func (j *Job) SampleKey() string {
 	if j.Done() {
 		return ""
 	}
-	return j.problem.Request.SampleKey
+	return cmp.Or(j.problem.Request.SampleKey, j.bound.GetSampleKey())
+}
+
+// ErrOtherSamples refuses a sample key that is not the job's.
+var ErrOtherSamples = fault.New(fault.InvalidData, "these columns have other samples than the job, or the same ones in another order; "+
+	"give every producer the samples of the response, in its order")
+
+// WithSampleKey checks a push's key, which may be empty. A job that has none takes it for its own.
+func (j *Job) WithSampleKey(key string) (*Job, error) {
+	switch {
+	case j.Done():
+		return nil, errDone
+	case key == "" || key == j.SampleKey():
+		return j, nil
+	case j.SampleKey() != "":
+		return nil, ErrOtherSamples
+	}
+	next := *j
+	next.bound = &pb.CreateJobRequest{SampleKey: key}
+	return &next, nil
 }
 
 // Memory bounds what the job takes from now on.
@@ -132,7 +154,7 @@ func (j *Job) With(s *stream.Summary) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{problem: j.problem, state: j.state, summary: merged}, nil
+	return &Job{problem: j.problem, state: j.state, summary: merged, bound: j.bound}, nil
 }
 
 // FinishPass ends the current pass, of which the producers claim to have sent so many columns.
@@ -148,7 +170,7 @@ func (j *Job) FinishPass(ctx context.Context, columns int64) (*Job, error) {
 		return nil, err
 	}
 	if result == nil {
-		return starting(j.problem, next), nil
+		return j.starting(next), nil
 	}
 	done := j.Describe()
 	done.Done, done.Result = true, result
@@ -181,7 +203,7 @@ func (j *Job) RestartPass() *Job {
 	if j.Done() {
 		return j
 	}
-	return starting(j.problem, j.state.Restarted())
+	return j.starting(j.state.Restarted())
 }
 
 var errDone = fault.New(fault.WrongPass, "the job has its result and takes no more columns; start a new job")

@@ -22,6 +22,7 @@ import (
 // A job is stored as records that change at different rates, so that a push writes little.
 const (
 	requestKey = "request" // once
+	boundKey   = "samples" // once, if a push and not the request gave the sample key
 	passKey    = "pass"    // for each pass
 	summaryKey = "summary" // for each push, with a record for each contender that came or changed
 	doneKey    = "done"    // in the end, in place of all others
@@ -38,6 +39,9 @@ func (j *Job) parts() map[string]any {
 		return map[string]any{doneKey: j.done}
 	}
 	parts := map[string]any{requestKey: j.problem.Request, passKey: j.state, summaryKey: j.summary}
+	if j.bound != nil {
+		parts[boundKey] = j.bound
+	}
 	for i, board := range j.summary.Boards {
 		prefix := boardPrefix(i)
 		for _, c := range board.Best {
@@ -110,6 +114,12 @@ func restore(records map[string][]byte) (*Job, error) {
 	j := &Job{problem: problem, state: problem.DecodeState(d)}
 	if d.Err != nil {
 		return nil, fmt.Errorf("its pass: %w", d.Err)
+	}
+	if _, bound := records[boundKey]; bound {
+		j.bound = &pb.CreateJobRequest{}
+		if d := open(boundKey); !d.Message(j.bound) {
+			return nil, fmt.Errorf("its sample key: %w", d.Err)
+		}
 	}
 	d = open(summaryKey)
 	j.summary = d.Summary(j.state.Query, func(board, _ int) (best []*topk.Contender) {

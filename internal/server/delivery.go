@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/screend/screend/internal/fault"
@@ -14,6 +15,8 @@ type delivery struct {
 	entry  *entry
 	pass   int32
 	end    func()
+	// sampleKey is the one that the call stated, if any.
+	sampleKey string
 }
 
 // beginDelivery finds the job and reserves the memory of one scan, until end is called.
@@ -54,6 +57,18 @@ func (d *delivery) checkSame(id string, pass int32) error {
 	return nil
 }
 
+// stateKey notes a message's sample key, and refuses a wrong one before its columns are scanned.
+func (d *delivery) stateKey(key, jobKey string) error {
+	if key == "" {
+		return nil
+	}
+	if key != cmp.Or(jobKey, d.sampleKey, key) {
+		return job.ErrOtherSamples
+	}
+	d.sampleKey = key
+	return beyond("max-name-length", d.server.config.MaxNameLength, len(key), "bytes in the sample key")
+}
+
 // commit makes the columns count.
 func (d *delivery) commit(ctx context.Context, summary *stream.Summary) (added, received int64, err error) {
 	unlock, err := d.entry.lock(ctx)
@@ -63,6 +78,10 @@ func (d *delivery) commit(ctx context.Context, summary *stream.Summary) (added, 
 	defer unlock()
 	j, err := d.entry.inPass(d.pass)
 	if err != nil {
+		return 0, 0, err
+	}
+	// Another push may have given the job its key since this one began.
+	if j, err = j.WithSampleKey(d.sampleKey); err != nil {
 		return 0, 0, err
 	}
 	next, err := j.With(summary)

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -10,7 +11,6 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/stream"
 )
 
@@ -26,7 +26,7 @@ func (s *Server) Push(rpc pb.ScreenService_PushServer) error {
 		return err
 	}
 	defer d.end()
-	sampleKey := j.SampleKey()
+	jobKey := j.SampleKey()
 	summary, err := s.scanBlocks(ctx, j.NewScan(), func() (b *block.Block, err error) {
 		req := first
 		if first = nil; req == nil {
@@ -34,11 +34,7 @@ func (s *Server) Push(rpc pb.ScreenService_PushServer) error {
 				return nil, err
 			}
 		}
-		if req.SampleKey != "" && sampleKey != "" && req.SampleKey != sampleKey {
-			return nil, fault.New(fault.InvalidData, "these columns have other samples than the job, or the same ones in another order; "+
-				"give every producer the samples of the response, in its order")
-		}
-		return req.Block, d.checkSame(req.JobId, req.Pass)
+		return req.Block, cmp.Or(d.stateKey(req.SampleKey, jobKey), d.checkSame(req.JobId, req.Pass))
 	})
 	if err != nil {
 		return err

@@ -99,3 +99,27 @@ func TestStoredJobsBeyondTheMemoryStopTheStart(t *testing.T) {
 	}
 	startIn(t, config.StateDir).Get(t, id)
 }
+
+func TestTheFirstAcknowledgedKeyBindsTheJob(t *testing.T) {
+	dir, p := t.TempDir(), small()
+	p.Request.Options = &pb.Options{Method: pb.Method_METHOD_OMP, K: new(int32(3)), Contenders: new(int32(3))}
+	s := startIn(t, dir)
+	id := s.Create(t, p)
+	begin := func(pass int32, key string, b *block.Block) pb.ScreenService_PushClient {
+		call, err := s.Begin(t.Context(), id, pass, b)
+		must(t, err)
+		must(t, call.Send(&pb.PushRequest{SampleKey: key}))
+		return call
+	}
+	slow := begin(1, "reversed", p.Blocks[1])
+	awaitScans(t, s, 1)
+	must(t, errorOf(begin(1, "sorted", p.Blocks[0]).CloseAndRecv()))
+	refused(t, errorOf(slow.CloseAndRecv()), fault.InvalidData, "other samples")
+
+	s.Pass(t, id, 1, p)
+	s.Kill()
+	s = startIn(t, dir)
+	refused(t, errorOf(begin(2, "reversed", p.Blocks[0]).CloseAndRecv()), fault.InvalidData, "other samples")
+	must(t, errorOf(begin(2, "sorted", p.Blocks[0]).CloseAndRecv()))
+	s.Complete(t, id, p)
+}
