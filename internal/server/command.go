@@ -14,11 +14,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/release"
 )
 
 // Main is the screend command. It returns the exit code: 1 for a failure, 2 for a wrong call.
 func Main(args []string) int {
-	settings, err := parseSettings(args, os.Getenv, os.Stdout)
+	settings, err := parseSettings(args, os.LookupEnv, os.Stdout)
 	if err == nil {
 		err = run(settings)
 	}
@@ -33,6 +34,10 @@ func Main(args []string) int {
 }
 
 func run(settings *settings) error {
+	if settings.version {
+		_, err := fmt.Println("screend", release.Version())
+		return err
+	}
 	config := settings.Config
 	options := &slog.HandlerOptions{Level: settings.logLevel}
 	config.Log = slog.New(slog.NewTextHandler(os.Stderr, options))

@@ -26,6 +26,7 @@ type settings struct {
 	logLevel      slog.Level
 	logFormat     string
 	exitWithStdin bool
+	version       bool
 }
 
 func (s *settings) flags() *pflag.FlagSet {
@@ -57,20 +58,19 @@ func (s *settings) flags() *pflag.FlagSet {
 	f.TextVar(&s.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
 	f.StringVar(&s.logFormat, "log-format", "text", "the log's `format`: text or json")
 	f.BoolVar(&s.exitWithStdin, "exit-with-stdin", false, "stop when standard input closes, so as to end with the parent process")
+	f.BoolVar(&s.version, "version", false, "print the release and exit")
 	return f
 }
 
-func parseSettings(args []string, environment func(string) string, help io.Writer) (*settings, error) {
+func parseSettings(args []string, environment func(string) (string, bool), help io.Writer) (*settings, error) {
 	s := &settings{Config: DefaultConfig()}
 	flags := s.flags()
 	flags.Usage = func() { fmt.Fprintf(help, usage, flags.FlagUsages()) }
 	err := flags.Parse(args)
 	flags.VisitAll(func(flag *pflag.Flag) {
-		name := "SCREEND_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value := environment(name); err == nil && value != "" && !flag.Changed {
-			if err = flag.Value.Set(value); err != nil {
-				err = fmt.Errorf("invalid value %q for %s: %w", value, name, err)
-			}
+		// SCREEND_VERSION is more likely to be some script's choice of release.
+		if err == nil && !s.version && flag.Name != "version" {
+			err = settle(flag, environment)
 		}
 	})
 	switch {
@@ -84,4 +84,24 @@ func parseSettings(args []string, environment func(string) string, help io.Write
 		return nil, fault.New(fault.InvalidOption, "--log-format is %q; choose text or json", s.logFormat)
 	}
 	return s, nil
+}
+
+// settle fills a flag in from the environment. It refuses an empty setting that guards
+// access, which is what an unset shell variable leaves, and would open the server to all.
+func settle(flag *pflag.Flag, environment func(string) (string, bool)) error {
+	name := "SCREEND_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+	value, given := environment(name)
+	if flag.Changed {
+		name, value, given = "--"+flag.Name, flag.Value.String(), true
+	}
+	switch guard := flag.Name == "token-file" || strings.HasPrefix(flag.Name, "tls-"); {
+	case given && value == "" && guard:
+		return fmt.Errorf("%s is empty; name a file, or leave it out to go without", name)
+	case value == "" || flag.Changed:
+		return nil
+	}
+	if err := flag.Value.Set(value); err != nil {
+		return fmt.Errorf("invalid value %q for %s: %w", value, name, err)
+	}
+	return nil
 }

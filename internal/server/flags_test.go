@@ -16,7 +16,10 @@ import (
 )
 
 func parse(args string, environment map[string]string) (*settings, error) {
-	s, err := parseSettings(strings.Fields(args), func(name string) string { return environment[name] }, io.Discard)
+	s, err := parseSettings(strings.Fields(args), func(name string) (string, bool) {
+		value, set := environment[name]
+		return value, set
+	}, io.Discard)
 	if err != nil {
 		return nil, err
 	}
@@ -42,6 +45,23 @@ func TestWrongCalls(t *testing.T) {
 		if _, err := parse(args, nil); fault.ReasonOf(err) != fault.InvalidOption || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", args, err)
 		}
+	}
+}
+
+func TestAnEmptyGuardIsRefused(t *testing.T) {
+	for flag, variable := range map[string]string{
+		"--token-file": "SCREEND_TOKEN_FILE", "--tls-cert": "SCREEND_TLS_CERT", "--tls-key": "SCREEND_TLS_KEY", "--tls-client-ca": "SCREEND_TLS_CLIENT_CA",
+	} {
+		if _, err := parse(flag+"=", nil); err == nil || !strings.Contains(err.Error(), flag+" is empty") {
+			t.Errorf("%s: %v", flag, err)
+		}
+		if _, err := parse("", map[string]string{variable: ""}); err == nil || !strings.Contains(err.Error(), variable+" is empty") {
+			t.Errorf("%s: %v", variable, err)
+		}
+	}
+	s, err := parse("--state-dir= --token-file=f", map[string]string{"SCREEND_STATE_DIR": "d", "SCREEND_TOKEN_FILE": "", "SCREEND_VERSION": "1"})
+	if err != nil || s.StateDir != "" || s.version {
+		t.Errorf("got %+v, %v", s, err)
 	}
 }
 

@@ -106,7 +106,8 @@ func (s *Server) Serve(ctx, hurry context.Context) error {
 		defer context.AfterFunc(grace, rpc.Stop)()
 		rpc.GracefulStop()
 	})
-	s.config.Log.Info("serving", "address", s.Address(), "jobs", s.jobs.count(), "max_memory", s.config.MaxMemory.String())
+	s.config.Log.Info("serving", "address", s.Address(), "jobs", s.jobs.count(), "max_memory", s.config.MaxMemory.String(),
+		"tokens", s.config.TokenFile != "", "tls", s.config.TLSCert != "", "client_certificates", s.config.TLSClientCA != "", "state_dir", s.config.StateDir != "")
 	if err := rpc.Serve(netutil.LimitListener(s.listener, s.plan.connections)); ctx.Err() == nil {
 		return err
 	}
