@@ -11,6 +11,7 @@ import (
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/progress"
+	"github.com/screend/screend/internal/release"
 	"github.com/screend/screend/internal/report"
 )
 
@@ -66,7 +67,7 @@ func (c *console) rootCommand() *cobra.Command {
 	root := group("screenctl", "Select columns of a matrix of any size, with intervals that allow for the selection",
 		c.runCommand(), c.jobCommand(), c.versionCommand())
 	root.Example = "  screenctl run examples/diabetes.csv --response progression -k 4"
-	root.Version = version()
+	root.Version = release.Version()
 	root.SetVersionTemplate("screenctl {{.Version}}\n")
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetOut(c.out)

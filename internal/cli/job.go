@@ -142,7 +142,7 @@ func (j *jobCommands) show(found *pb.Job, o output) error {
 	case found.Result != nil && o.format == formatJSON:
 		return errors.Join(report.JSON(j.out, found), j.warnAndPlot(found.Result, o))
 	case found.Result != nil:
-		return j.present(found.Result, o)
+		return j.present(found.Result, report.Model{Options: found.Options}, o)
 	case o.format == formatCSV || o.plot != "":
 		return fault.New(fault.WrongPass, "the job has no result yet, as it is in pass %d; push its columns and finish it first", found.Pass)
 	case o.format == formatJSON:

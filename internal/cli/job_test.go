@@ -61,3 +61,24 @@ func TestPushGuards(t *testing.T) {
 		t.Errorf("an overlapping push gives %+v", o)
 	}
 }
+
+func TestTheFirstPushFixesTheOrderOfAJobWithoutIDs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	server := startServer(t)
+	save(t, "y.csv", "v\n1\n2\n4\n3\n")
+	save(t, "a.csv", "id,g\na,1\nb,2\nc,4\nd,8\n")
+	save(t, "b.csv", "id,h\nd,1\nc,5\nb,4\na,8\n")
+	id := succeed(t, "job", "create", server, "--y=y.csv", "-k1", "--sigma=1")
+	succeed(t, "job", "push", server, id, "a.csv")
+	refuse(t, exitFailure, `"b.csv" has 4 samples, with the ids "d", "c", "b"`, "job", "push", server, id, "b.csv", "--first-index=1")
+}
+
+func TestTheTableNamesTheModel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	save(t, "x.csv", "v,age,g,h\n1,3,1,2\n2,1,2,7\n4,4,4,1\n3,1,8,8\n7,5,3,2\n")
+	table := succeed(t, "run", "x.csv", "--response=v", "--covariates=age", "-k1", "--sigma=1", "--no-intercept", "--no-standardize")
+	const want = `The response is "v" in "x.csv", with the covariate "age". There is no intercept. Columns were not standardized`
+	if !strings.Contains(strings.Join(strings.Fields(table), " "), want) {
+		t.Errorf("the table is %s", table)
+	}
+}

@@ -40,7 +40,7 @@ func (o *output) check() error {
 }
 
 // present prints first, so that a plot that fails loses nothing.
-func (c *console) present(result *pb.Result, o output) error {
+func (c *console) present(result *pb.Result, model report.Model, o output) error {
 	c.bar.Stop()
 	var err error
 	switch o.format {
@@ -49,7 +49,7 @@ func (c *console) present(result *pb.Result, o output) error {
 	case formatCSV:
 		err = report.CSV(c.out, result)
 	default:
-		err = report.Table(c.out, result)
+		err = report.Table(c.out, result, model)
 	}
 	return errors.Join(err, c.warnAndPlot(result, o))
 }

@@ -3,12 +3,14 @@ package cli
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/screend/screend/internal/client"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/input"
+	"github.com/screend/screend/internal/job"
 )
 
 type pushFlags struct {
@@ -27,6 +29,7 @@ func (j *jobCommands) pushCommand() *cobra.Command {
 
 Each producer needs its own range of indices, from --first-index up; ranges may leave gaps.
 Every column of DATA but the ids is a feature, so --exclude any response or covariate in it.
+Give --features-in-rows and --id where they apply: with no --y, push cannot infer them.
 A push is safe to repeat: it sends only what the pass lacks.`,
 		Args: needs(2, -1),
 		RunE: j.connected(func(ctx context.Context, server *client.Client, args []string) error {
@@ -60,12 +63,20 @@ func (j *jobCommands) push(ctx context.Context, server *client.Client, id string
 		return err
 	}
 	defer dataset.Close()
+	if dataset.Matrix.Samples() != int(before.Samples) {
+		j.warn(dataset.Request.Notes...)
+		return otherSamples(dataset, before.Samples)
+	}
 	reply, err := server.Push(ctx, client.Batch{
 		JobID: id, Pass: int(*f.pass), SampleKey: dataset.Request.SampleKey,
 		FirstIndex: valueOf(f.firstIndex), Matrix: dataset.Matrix, Progress: j.bar.Pass,
 	})
 	j.warn(dataset.Request.Notes...)
 	if err != nil {
+		// From a server, only the words tell this refusal from others.
+		if strings.Contains(err.Error(), job.ErrOtherSamples.Error()) {
+			return otherSamples(dataset, before.Samples)
+		}
 		return err
 	}
 	columns := dataset.Matrix.Columns()
@@ -81,4 +92,10 @@ func (j *jobCommands) push(ctx context.Context, server *client.Client, id string
 		_, err = fmt.Fprintln(j.out, columns)
 	}
 	return err
+}
+
+func otherSamples(dataset *input.Dataset, samples int32) error {
+	return fault.New(fault.InvalidData, "%s, which are not the job's %d samples in the job's order; "+
+		"give --features-in-rows if its samples are its columns, or --id if its ids were missed; "+
+		"otherwise put every file's samples in one order, and create the job with one of those files as DATA", dataset.Samples, samples)
 }

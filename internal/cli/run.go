@@ -11,6 +11,7 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/input"
 	"github.com/screend/screend/internal/job"
+	"github.com/screend/screend/internal/report"
 )
 
 // analysis is the flags that define a job.
@@ -120,5 +121,6 @@ func (c *console) run(ctx context.Context, f *runFlags, data []string) error {
 		}
 		return err
 	}
-	return c.present(result, f.output)
+	model := report.Model{Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: f.files.Covariates, Options: &f.options}
+	return c.present(result, model, f.output)
 }

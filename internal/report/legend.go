@@ -35,7 +35,7 @@ func methodPhrase(r *pb.Result) string {
 }
 
 // legend explains the table, and states everything that its numbers depend on.
-func legend(r *pb.Result) string {
+func legend(r *pb.Result, model Model) string {
 	var out strings.Builder
 	entry := func(label, text string) {
 		if text != "" {
@@ -48,6 +48,7 @@ func legend(r *pb.Result) string {
 		entry("Intervals", intervalMeaning(r))
 		entry("p-values", "Two-sided, against a slope of "+full(r.NullValue)+".")
 	}
+	entry("Model", model.describe())
 	entry("Sigma", short(r.Sigma)+", "+sigmaOrigin(r.SigmaSource))
 	if r.Lambda != nil {
 		entry("Lambda", short(*r.Lambda)+", the penalty in |y - Xb|^2 / 2 + lambda |b|_1.")

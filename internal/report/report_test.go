@@ -31,7 +31,7 @@ func resultOf(coefficients ...*pb.Coefficient) *pb.Result {
 func tableOf(t *testing.T, r *pb.Result) string {
 	t.Helper()
 	var out strings.Builder
-	if err := Table(&out, r); err != nil {
+	if err := Table(&out, r, Model{}); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -99,7 +99,7 @@ func TestNoFormatPassesControlCharacters(t *testing.T) {
 	c.Duplicates, c.DuplicateCount = []*pb.ColumnLabel{{Name: hostile}}, 1
 	c.Variant = &pb.Variant{Chromosome: hostile, CountedAllele: hostile, OtherAllele: hostile}
 	var out bytes.Buffer
-	for _, err := range []error{Table(&out, resultOf(c)), CSV(&out, resultOf(c)), JSON(&out, resultOf(c))} {
+	for _, err := range []error{Table(&out, resultOf(c), Model{}), CSV(&out, resultOf(c)), JSON(&out, resultOf(c))} {
 		if err != nil {
 			t.Fatal(err)
 		}

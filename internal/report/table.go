@@ -13,13 +13,13 @@ import (
 const minNameWidth = 16
 
 // Table writes a result for people. Its warnings are the caller's to show.
-func Table(w io.Writer, r *pb.Result) error {
+func Table(w io.Writer, r *pb.Result, model Model) error {
 	sections := []string{wrap("", Headline(r)+".")}
 	if len(r.Coefficients) > 0 {
 		names := Names(r)
 		sections = append(sections, coefficientTable(r, names), variantTable(r, names), duplicateList(r, names))
 	}
-	sections = slices.DeleteFunc(append(sections, legend(r)), func(s string) bool { return s == "" })
+	sections = slices.DeleteFunc(append(sections, legend(r, model)), func(s string) bool { return s == "" })
 	_, err := io.WriteString(w, strings.Join(sections, "\n"))
 	return err
 }
