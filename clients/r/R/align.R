@@ -22,7 +22,7 @@ align_sources <- function(data, sources) {
 match_rows <- function(source, data) {
   if (!is.null(source$taken)) return(list())
   if (is.null(source$ids) || is.null(data$ids)) return(match_by_position(source, data))
-  ours <- as_utf8(data$ids)
+  ours <- if (is.null(source$x_key)) as_utf8(data$ids) else source$x_key$ids
   theirs <- as_utf8(source$ids)
   if (identical(ours, theirs)) return(list())
   check_ids(ours, "x")

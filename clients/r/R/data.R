@@ -52,7 +52,7 @@ int8_fields <- function(values) {
 matrix_reader <- function(x, features_in_rows) {
   if (!holds_numbers(x)) {
     fail_data("`x` is a matrix of ", if (is.object(x)) class(x)[1] else typeof(x), " values; ",
-              "give numbers, or a data frame with its text columns named in `exclude`")
+              "give numbers, or a data frame with its text columns named in `id` or `exclude`")
   }
   slice <- function(positions) {
     values <- if (features_in_rows) t(x[positions, , drop = FALSE]) else x[, positions]
@@ -75,7 +75,11 @@ frame_reader <- function(x) {
   list(
     column = function(j) .subset2(x, j),
     check = function(positions) {
-      check_frame(x, positions, "leave it out with `exclude`, or name it in `covariates` or `id`")
+      check_frame(x, positions, paste(
+        "if it holds sample ids, name it in `id` and give `y` the same ids, as its names or as a",
+        "column, or else rows are paired by position; otherwise name it in `covariates`, or leave",
+        "it out with `exclude`"
+      ))
     },
     encode = function(positions) {
       float64_fields(unlist(lapply(.subset(x, positions), as.double), use.names = FALSE))

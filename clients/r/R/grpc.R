@@ -58,7 +58,7 @@ fail_status <- function(status, headers) {
   if (status == grpc_status[["resource_exhausted"]]) unstated <- "LIMIT_EXCEEDED"
   message <- c(headers[["grpc-message"]], paste("the call failed with gRPC status", status))[1]
   fail(c(headers[["screend-reason"]], unstated)[1],
-       escaped(marked_utf8(curl::curl_unescape(message))), status = status)
+       respelled(escaped(marked_utf8(curl::curl_unescape(message)))), status = status)
 }
 
 fail_transport <- function(server, cause) {

@@ -30,12 +30,15 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
   )
   check_flag(progress, "progress")
   data <- new_data(x, check_flag(features_in_rows, "features_in_rows"))
+  excluded <- excluded_positions(data, exclude)
   variables <- gather_variables(
-    data, y, check_string(response, "response"), covariates, check_string(id, "id")
+    data, y, check_string(response, "response"), covariates, check_string(id, "id"), excluded
   )
-  features <- new_features(data, c(variables$taken, excluded_positions(data, exclude)))
+  features <- new_features(data, c(variables$taken, excluded))
   request <- c(code_variables(variables, intercept), options = options)
   result <- new_result(run_job(as_server(server), request, features, progress), features)
+  engines <- !result$warnings %in% request$notes
+  result$warnings[engines] <- respelled(result$warnings[engines])
   for (text in result$warnings) warning(warningCondition(escaped(text), class = "screend_warning"))
   result
 }

@@ -53,3 +53,21 @@ suggestion <- function(name, names) {
   if (!any(distance < 2 + nchar(name) %/% 4)) return("")
   paste0("; did you mean ", quoted(names[which.min(distance)]), "?")
 }
+
+# Spells the command line's flags in the engine's messages as arguments. Quoted text is the user's.
+respelled <- function(text) {
+  rules <- c(
+    "--(method|target) (screen[a-z-]*|omp|lasso|nnls|marginal|partial)" = "`\\1 = \"\\2\"`",
+    "--(randomize) ([0-9]+[.][0-9]+)" = "`\\1 = \\2`",
+    "--no-(intercept|standardize)" = "`\\1 = FALSE`",
+    "--one-pass" = "`one_pass = TRUE`",
+    "--features-in-rows" = "`features_in_rows`",
+    "--(method|target|sigma|lambda|level|null|randomize|seed|contenders|exclude)" = "`\\1`",
+    "-k" = "`k`"
+  )
+  for (flag in names(rules)) {
+    pattern <- paste0(r"{"(?:\\.|[^"\\])*"(*SKIP)(*FAIL)|(?<![\w-])}", flag, r"{(?![\w-])}")
+    text <- gsub(pattern, rules[[flag]], text, perl = TRUE)
+  }
+  text
+}

@@ -2,18 +2,22 @@
 #   label      the argument that gave them
 #   columns    a named list of vectors
 #   ids        the rows' sample ids, or NULL
+#   x_key      the key of x that holds the same ids, or NULL
 #   numbered   whether the rows have only a data frame's automatic numbers
 #   taken      their positions, if they are columns of x itself
 
 # Turns the arguments into a response and covariates in the order of x's samples.
-gather_variables <- function(data, y, response, covariates, id) {
+gather_variables <- function(data, y, response, covariates, id, excluded) {
   id_position <- which(as_utf8(if (!is.null(id)) data$names) %in% as_utf8(id))
   if (length(id_position) > 0) {
     data$ids <- id_text(data$column(positions_of(id, data$names, "id", "`x`")))
   } else if (!is.null(id) && !id %in% c(colnames(y), colnames(covariates))) {
     positions_of(id, c(data$names, colnames(y), colnames(covariates)), "id", "any table")
   }
-  sources <- if (names_columns(covariates, data, y)) {
+  by_name <- names_columns(covariates, data, y)
+  used <- c(if (is_string(y)) y, response, if (by_name) covariates)
+  data$keys <- data_keys(data, id_position, excluded, c(colnames(y), colnames(covariates)), used)
+  sources <- if (by_name) {
     in_y <- as_utf8(covariates) %in% as_utf8(colnames(y))
     list(
       response_source(data, y, response, id, covariates[in_y]),
@@ -25,7 +29,12 @@ gather_variables <- function(data, y, response, covariates, id) {
   sources <- Filter(function(source) length(source$columns) > 0, sources)
   taken <- unlist(lapply(sources, `[[`, "taken"))
   if (anyDuplicated(taken)) fail_option("a column is named twice in `y` and `covariates`")
+  x_keys <- Filter(length, lapply(sources, `[[`, "x_key"))
+  if (is.null(data$ids) && length(x_keys) > 0) data$ids <- x_keys[[1]]$ids
+  id_position <- setdiff(c(id_position, vapply(x_keys, `[[`, 0, "at")), 0)
+  if (length(id_position) > 0) id_position <- c(id_position, row_number_column(data$keys))
   aligned <- align_sources(data, sources)
+  aligned$notes <- unique(c(id_notes(data, sources, excluded), aligned$notes))
   c(aligned, list(taken = c(taken, id_position, namesakes(data, sources))))
 }
 
@@ -83,8 +92,9 @@ given_source <- function(data, value, label, id, wanted = NULL) {
     fail_data("`", label, "` must be a vector, a matrix, a data frame or column names, not ",
               quoted(class(value)[1]))
   }
-  list(label = label, columns = stats::setNames(list(value), label), ids = names(value),
-       numbered = FALSE)
+  columns <- stats::setNames(list(value), label)
+  source <- list(label = label, columns = columns, ids = names(value), numbered = FALSE)
+  with_sample_ids(source, data)
 }
 
 table_source <- function(data, table, label, id, wanted) {
@@ -93,38 +103,7 @@ table_source <- function(data, table, label, id, wanted) {
   })
   names(columns) <- column_names(list(names = colnames(table)), seq_along(columns))
   ids <- row_ids(table)
-  at <- if (any(id %in% names(columns))) {
-    positions_of(id, names(columns), "id", paste0("`", label, "`"))
-  } else if (length(columns) > 1 && !names(columns)[1] %in% wanted) {
-    leading_ids(data, columns, label, ids)
-  }
-  if (!is.null(at)) {
-    ids <- id_text(columns[[at]])
-    columns <- columns[-at]
-  }
-  list(label = label, columns = columns, ids = ids, numbered = is.data.frame(table) && is.null(ids))
-}
-
-# Gives 1 if a table's first column holds the ids of x, as read.csv() leaves them.
-leading_ids <- function(data, columns, label, row_names) {
-  first <- columns[[1]]
-  known <- as_utf8(data$ids)
-  if (any(length(known) == 0, !is.atomic(first), as_utf8(row_names) %in% known)) return(NULL)
-  matches <- sum(known %in% id_text(first))
-  if (holds_text(first)) return(if (matches > 0 || !anyDuplicated(first)) 1)
-  if (!anyDuplicated(first) && matches > min(length(first), length(known)) / 2) {
-    fail_data("column ", quoted(names(columns)[1]), " of `", label, "` looks like the sample ids ",
-              "of `x`; name it in `id` if it is, and otherwise move it from first place")
-  }
-  NULL
-}
-
-# as.character() would write the id 100000 as "1e+05".
-id_text <- function(values) {
-  text <- as_utf8(values)
-  if (is.double(values) && !is.object(values)) {
-    whole <- which(values == floor(values))
-    text[whole] <- all_digits(values[whole])
-  }
-  text
+  numbered <- is.data.frame(table) && is.null(ids)
+  source <- list(label = label, columns = columns, ids = ids, numbered = numbered)
+  with_sample_ids(source, data, id, wanted)
 }

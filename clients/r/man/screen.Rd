@@ -56,7 +56,8 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
 }
 \details{
 Where both \code{x} and a variable name their samples, they are matched by name, and unmatched
-samples are left out with a warning. Otherwise they are paired by position. An order that could
+samples are left out with a warning. A column of ids that both share serves as names, or else is
+refused until \code{id} names it. Otherwise they are paired by position. An order that could
 be read in two ways is refused.
 
 This function masks \code{graphics::screen}, and passes on calls such as \code{screen(2)}.

@@ -15,13 +15,60 @@ test_that("samples are matched by name", {
   expect_same_fit(quietly(x, from_file, id = "sample", covariates = "dose"), expected)
 })
 
-test_that("numeric ids match their text, but only when named", {
+test_that("numeric ids match their text", {
   need_server()
   data <- planted()
   rownames(data$x) <- paste0(1:80, "00000")
   table <- data.frame(patient = 1e5 * (80:1), y = rev(data$y))
   expect_same_fit(quietly(data$x, table, id = "patient"), quietly(data$x, data$y))
-  expect_refusal(screen(data$x, table, response = "y"), "looks like the sample ids")
+  expect_same_fit(quietly(data$x, table, response = "y"), quietly(data$x, data$y))
+  expect_refusal(screen(data$x, table[2:1], response = "y"), "\"patient\".*`id`")
+})
+
+test_that("columns of ids are matched as read.csv() leaves them", {
+  need_server()
+  data <- planted()
+  dose <- sqrt(1:80)
+  expected <- quietly(data$x, data$y, covariates = dose)
+  turn <- c(41:80, 1:40)
+  for (ids in list(paste0("s", 1:80), 1000 + 1:80, 1:80)) {
+    x <- data.frame(eid = ids, data$x)
+    table <- data.frame(eid = ids[turn], y = data$y[turn], dose = dose[turn])
+    expect_same_fit(quietly(x, table, covariates = "dose"), expected)
+    expect_same_fit(quietly(x, table, covariates = "dose", exclude = "eid"), expected)
+    expect_same_fit(quietly(x, table[1:2], covariates = table[80:1, -2]), expected)
+    expect_same_fit(quietly(x[80:1, ], table[turn, ], covariates = "dose"), expected)
+    expect_same_fit(quietly(cbind(x, y = data$y), "y", covariates = table[-2]), expected)
+    saved <- function(frame) cbind(X = 1:80, frame)
+    expect_same_fit(quietly(saved(x), saved(table), covariates = "dose"), expected)
+    expect_refusal(screen(x, table[1:2], covariates = dose), "unclear")
+    x$eid[2] <- x$eid[1]
+    expect_refusal(screen(x, table, response = "y"), "more than once")
+  }
+})
+
+test_that("ids under another name or in another place are matched or refused", {
+  need_server()
+  data <- with_ids()
+  expected <- quietly(data$x, data$y)
+  x <- data.frame(X = rownames(data$x), data$x, row.names = NULL)
+  table <- data.frame(y = rev(data$y), sample = rev(x$X), row.names = NULL)
+  expect_same_fit(quietly(x, table, exclude = "X"), expected)
+  expect_same_fit(quietly(x, rev(data$y)), expected)
+  expect_same_fit(quietly(data$x, table), expected)
+  expect_refusal(screen(x, data.frame(sample = toupper(x$X), y = 1:80 / 7)), "no sample id")
+  x <- data.frame(x[-1], eid = 1000 + 1:80)
+  table <- data.frame(y = table$y, eid = rev(x$eid))
+  expect_refusal(screen(x, table, response = "y"), "\"eid\".*different orders.*`id`")
+  expect_same_fit(quietly(x, table, id = "eid"), expected)
+})
+
+test_that("ids that cannot be checked are pointed out", {
+  need_server()
+  data <- planted()
+  x <- data.frame(sample = paste0("s", 1:80), data$x)
+  expect_refusal(screen(x, data$y), "`id`.*paired by position")
+  expect_warning(screen(x, data$y, k = 1, exclude = "sample"), "by position, not by column")
 })
 
 test_that("unmatched samples are left out and counted", {

@@ -97,3 +97,12 @@ test_that("calls meant for graphics::screen() still work", {
   screen(1, FALSE)
   expect_equal(graphics::screen(), 1)
 })
+
+test_that("the engine's messages name arguments, not flags", {
+  need_server()
+  expect_refusal(screen(mtcars, "mpg", level = 95), "^`level` is 95")
+  expect_refusal(screen(mtcars, "mpg", seed = 1), "add `randomize = 0.25`,")
+  expect_refusal(screen(mtcars, "mpg", 2, "lasso"), "^`k` .* `method = \"screen-lasso\"`$")
+  fit <- quietly(cbind(mtcars, "a\" --seed" = 2 * mtcars$mpg), "mpg", k = 1, sigma = 1)
+  expect_match(fit$warnings, "a\\\\\" --seed\" .*; `exclude` it", all = FALSE)
+})
