@@ -12,6 +12,7 @@ import grpc
 
 from screend._access import Access
 from screend._errors import InputError, ScreendError
+from screend._flags import respelled
 from screend.v1 import screend_pb2 as pb
 from screend.v1.screend_pb2_grpc import ScreenServiceStub
 
@@ -144,9 +145,8 @@ class Connection:
         server, details = self._access.server, failure.details
         if reason := failure.reason:
             self._reached = True
-            return (InputError if reason in _INPUT_REASONS else ScreendError)(
-                details, reason
-            ), reason in _PASSING_REASONS
+            kind = InputError if reason in _INPUT_REASONS else ScreendError
+            return kind(respelled(details), reason), reason in _PASSING_REASONS
         details = " ".join(details.rpartition("last error: ")[2].split())
         if failure.code not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
             return ScreendError(f"the server at {server} failed: {details}", failure.code.name), False
