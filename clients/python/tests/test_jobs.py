@@ -13,13 +13,14 @@ from screend.v1.screend_pb2_grpc import ScreenServiceStub
 from support import assert_same
 
 
+@pytest.mark.filterwarnings("ignore:the job already had")
 def test_producers_in_any_order_with_repeats(problem):
     X, y = problem
     starts, result = [200, 0, 100, 0, 150], None
     with screend.Job.create(y, k=3, method="omp", sigma=1) as job, ThreadPoolExecutor(4) as producers:
         while result is None:
-            added = producers.map(lambda at: pickle.loads(pickle.dumps(job)).push(X[:, at : at + 100], at), starts)
-            assert sum(added) == 300
+            given = producers.map(lambda at: pickle.loads(pickle.dumps(job)).push(X[:, at : at + 100], at), starts)
+            assert sum(given) == 500
             result = job.finish_pass(300)
         assert job.status().result == job.finish_pass(300, pass_=result.passes) == result
     assert_same(result, screend.screen(X, y, k=3, method="omp", sigma=1))
@@ -29,7 +30,7 @@ def test_status_and_refusals(problem):
     X, y = problem
     job = screend.Job.create(y, k=5, sigma=1, contenders=5)
     named = screend.Job(job.id, server=job.server)
-    assert (job.push(X[:, :100], 0), named.push(X[:, 100:], 1000), named.push(X[:, :100], 0)) == (100, 200, 0)
+    assert (job.push(X[:, :100], 0), named.push(X[:, 100:], 1000), named.push(X[:, :100], 0)) == (100, 200, 100)
     assert job.status() == screend.JobStatus(1, False, 300, (range(100), range(1000, 1200)), (), None)
     assert reason_of(job.finish_pass, 301) == "COLUMNS_MISSING"
     assert job.finish_pass(300) is None
@@ -38,6 +39,23 @@ def test_status_and_refusals(problem):
     job.delete()
     job.delete()
     assert reason_of(named.status) == "JOB_NOT_FOUND"
+
+
+def test_overlapping_producers_cannot_finish(problem):
+    X, y = problem
+    with screend.Job.create(y, k=2, sigma=1) as job:
+        first = job.push(X[:, :150], 0)
+        with pytest.warns(UserWarning, match="already had 149 of the 150"):
+            second = job.push(X[:, 150:], 1)
+        assert reason_of(job.finish_pass, first + second) == "COLUMNS_MISSING"
+
+
+def test_push_warns_of_an_unused_index(problem):
+    X, y = problem
+    with screend.Job.create(pd.Series(y).rename(str), k=2, sigma=1) as job:
+        with pytest.warns(UserWarning, match="by position"):
+            job.push(X, 0)
+        assert "by position" in job.finish_pass(300).warnings[0]
 
 
 def reason_of(call, *arguments, **keywords):

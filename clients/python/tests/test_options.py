@@ -40,6 +40,7 @@ def test_reference_answer(diabetes):
 )
 def test_keywords_mirror_flags(diabetes, cli, keywords):
     want = cli(diabetes, "progression", *flags_of(keywords))
+    want["warnings"] = [each.replace("--randomize ", "randomize=") for each in want["warnings"]]
     assert_same(screend.screen(diabetes, "progression", **keywords), want, ignore=())
 
 
@@ -61,7 +62,10 @@ def test_fresh_seed_is_reported(problem):
     [
         ({"k": 2.5}, "whole number"),
         ({"k": 2**40}, "whole number"),
-        ({"k": 0}, "k"),
+        ({"k": 0}, "^k is 0"),
+        ({"level": 95}, "^level is 95"),
+        ({"seed": 1}, "add randomize=0.25,"),
+        ({"method": "lasso", "standardize": False}, "^standardize=False leaves method='lasso' .* give lambda_$"),
         ({"sigma": 0}, "sigma"),
         ({"sigma": "1"}, "give a number"),
         ({"method": "ridge"}, "'screen-lasso'"),
@@ -78,6 +82,12 @@ def test_bad_options(problem, keywords, message):
     with pytest.raises(screend.InputError, match=message) as refusal:
         screend.screen(*problem, **keywords)
     assert refusal.value.reason == "INVALID_OPTION"
+
+
+def test_warnings_name_keywords_but_keep_quoted_text(diabetes):
+    table = diabetes.assign(**{'a" --seed': 2 * diabetes["progression"], "b --level": np.resize(["u", "v"], 442)})
+    warnings = " ".join(screend.screen(table, "progression", k=1, sigma=1, covariates="b --level").warnings)
+    assert all(part in warnings for part in ('"a\\" --seed"', "'b --level'", "; exclude it"))
 
 
 def test_unknown_keyword(problem):

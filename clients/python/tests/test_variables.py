@@ -3,6 +3,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from scipy import sparse
 
 import screend
 from support import assert_same
@@ -75,6 +76,63 @@ def test_blocks_are_aligned(patients):
     want = screend.screen(X, y, k=4)
     assert_same(screend.screen(lambda: blocks, y.sample(frac=1, random_state=1), k=4), want)
     assert_same(screend.screen(lambda: blocks, y.to_numpy(), k=4), want)
+
+
+def test_an_unused_index_is_reported(patients):
+    def reported(*data, **keywords):
+        return sum("paired by position" in each for each in screend.screen(*data, k=2, **keywords).warnings)
+
+    X, y, Z = split(patients)
+    for bare in (X.to_numpy(), sparse.csc_matrix(X.to_numpy()), pl.from_pandas(X), lambda: [X.to_numpy()]):
+        assert (reported(bare, y), reported(bare, y.reset_index(drop=True))) == (1, 0)
+    assert reported(X, y.to_numpy()) == reported(lambda: [X], y.to_numpy()) == 1
+    assert reported(X, y, covariates=Z.to_numpy()) == 1
+    assert reported(X, y, covariates=Z) == reported(patients, "progression") == 0
+
+
+@pytest.mark.parametrize("ids", [[f"p{row}" for row in range(442)], np.arange(1, 443), np.arange(1001, 1443)])
+def test_ids_in_a_column_are_not_paired_by_position(diabetes, ids):
+    X, y, _ = split(diabetes)
+    X = X.assign(eid=ids)
+    table = diabetes.assign(eid=ids).sample(frac=1, random_state=1, ignore_index=True)
+    labelled = table.set_index("eid")["progression"]
+    for form in (X, pl.from_pandas(X), pa.table(X)):
+        for exclude in (None, "eid"):
+            with pytest.raises(screend.InputError, match=r"'eid' of X and the index of y .* set_index"):
+                screend.screen(form, labelled, exclude=exclude)
+            with pytest.raises(screend.InputError, match=r"'eid' of the covariates .* set_index"):
+                screend.screen(form, table["progression"], covariates=table[["eid", "age"]], exclude=exclude)
+    want = screend.screen(X, y, k=2, exclude="eid")
+    assert "by position, not by column 'eid'" in want.warnings[0]
+    assert_same(screend.screen(X.set_index("eid"), labelled, k=2), want)
+    assert_same(screend.screen(X.set_index("eid", drop=False), labelled, k=2, exclude="eid"), want)
+    assert_same(screend.screen(X, y[::-1], k=2, exclude="eid"), want)
+
+
+def test_a_text_column_is_told_how_to_match(patients):
+    X, y, _ = split(patients)
+    with pytest.raises(screend.InputError, match=r"set_index\('sample'\).* paired by position"):
+        screend.screen(X.reset_index(names="sample"), y.to_numpy())
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        pd.Categorical,
+        pd.Series,
+        pd.DataFrame,
+        pa.array,
+        lambda y: pa.chunked_array([pa.array(y[:9]), pa.array(y[9:])]),
+        lambda y: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(y))),
+        lambda y: pl.Series(list(y), dtype=pl.Enum(list(y.categories))),
+    ],
+)
+def test_a_categorical_response_keeps_its_order(diabetes, wrap):
+    X, y, _ = split(diabetes)
+    status = pd.Categorical(np.where(y > 140, "ill", "well"), ["well", "unused", "ill"])
+    result = screend.screen(X, wrap(status), k=2)
+    assert_same(result, screend.screen(X, y > 140, k=2))
+    assert "0 for 'well' and 1 for 'ill'" in result.warnings[0]
 
 
 def test_equal_indexes_may_repeat(diabetes):

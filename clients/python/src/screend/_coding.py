@@ -35,7 +35,7 @@ def job_request(variables: Sequence[Variable], options: pb.Options, notes: list[
 
 
 def _response(response: Variable, keep: NDArray[np.bool_], notes: list[str]) -> NDArray[np.float64]:
-    levels = np.unique(response.values[keep]).tolist()
+    levels = response.levels(keep)
     if not response.is_text:
         if len(levels) == 2:
             notes.append(f"The response {response.name!r:.60} has only two values. {_APPROXIMATE}")
@@ -52,7 +52,7 @@ def _response(response: Variable, keep: NDArray[np.bool_], notes: list[str]) -> 
 
 def _dummies(covariate: Variable, keep: NDArray[np.bool_], intercept: bool, notes: list[str]) -> Iterator[pb.Covariate]:
     """Leaves out the first level where the model has an intercept."""
-    levels = np.unique(covariate.values[keep]).tolist()
+    levels = covariate.levels(keep)
     most = min(_MOST_LEVELS, max(len(keep) // 2, 2), _MOST_DUMMY_CELLS // len(keep))
     if len(levels) > most:
         raise InputError(

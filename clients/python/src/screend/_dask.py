@@ -85,6 +85,7 @@ class ClusterSource(Source):
     def send(self, sender: Sender, order: SampleOrder) -> None:
         from distributed import Variable, as_completed
 
+        order.rows_of(None)
         # As a dependency, the query would keep Dask from fusing a chunk's scan with its making, and X would move.
         brief = Variable(f"screend-{uuid4().hex}", self._client)
         brief.set(pickle.dumps(_Brief(sender.query(), self._first_index, self._names, self._left_out)))

@@ -12,14 +12,14 @@ class Input:
     """X before it is known which of its columns are the response and the covariates."""
 
     def __init__(self, X: Any, names: Iterable[Any] | None, exclude: Any) -> None:
-        self._X, self._exclude = X, set(name_list(exclude))
+        self._X, self.exclude = X, set(name_list(exclude))
         self._names = None if names is None else name_list(names)
         self.matrix: Matrix | None = None if is_stream(X) else as_matrix(X)
         if self.matrix is not None:
             rename(self.matrix, self._names)
 
     def source(self, first_index: int = 0, taken: Iterable[str] = ()) -> Source:
-        exclude = self._exclude.union(taken)
+        exclude = self.exclude.union(taken)
         if self.matrix is None:
             return StreamSource(self._X, first_index, self._names, exclude)
         if is_a(self._X, "dask.array", "Array"):

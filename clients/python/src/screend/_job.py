@@ -1,5 +1,6 @@
 """A job on a server, for producers that each hold some of the columns."""
 
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
@@ -18,7 +19,7 @@ from screend._result import Result, result_of
 from screend._samples import SampleOrder
 from screend._sender import Sender, ranges_of, with_pass
 from screend._sources import Source
-from screend._variables import gather
+from screend._variables import aligned, gather
 from screend.v1 import screend_pb2 as pb
 
 _CLEANUP_SECONDS = 5
@@ -61,7 +62,7 @@ class Job:
         options = cast(Options, {key: value for key, value in keywords.items() if key in Options.__optional_keys__})
         access = cast(AccessKeywords, {key: value for key, value in keywords.items() if key not in options})
         notes: list[str] = []
-        variables = gather(y, covariates, None, notes)
+        variables = aligned(gather(y, covariates, None), None, notes)
         return cls._start(job_request(variables, options_message(options), notes), variables[0].index, access)
 
     @classmethod
@@ -101,11 +102,23 @@ class Job:
 
         Each producer needs indices of its own; they may leave gaps. Columns that the pass (by
         default the current one) already has are skipped, so it is safe to repeat. Returns the
-        number of columns that were acknowledged as new.
+        number of columns given, new or not: their sum over the producers is what `finish_pass` needs.
+        Warns if only some were new, or if an index went unused.
         """
         source = Input(X, names, exclude).source(whole_number("first_index", first_index, bits=53))
+        noted = self._order.notes.copy()
         with self._connect() as connection:
-            return self._send(connection, self._get(connection), source, pass_, progress)
+            added = self._send(connection, self._get(connection), source, pass_, progress)
+        given = source.columns or 0
+        if 0 < added < given:
+            warnings.warn(
+                f"the job already had {given - added:,} of the {given:,} columns from index {first_index} on, and "
+                "skipped them; unless this repeats a push that was cut short, give each producer indices of its own",
+                stacklevel=2,
+            )
+        for note in self._order.notes - noted:
+            warnings.warn(note, stacklevel=2)
+        return given
 
     def finish_pass(self, columns: int, *, pass_: int | None = None) -> Result | None:
         """Ends a pass, given the number of columns that all producers sent.
@@ -114,12 +127,13 @@ class Job:
         """
         columns = whole_number("columns", columns, bits=53)
         with self._connect() as connection:
-            return _status_of(self._finish(connection, _chosen_pass(self._get(connection), pass_), columns)).result
+            state = self._finish(connection, _chosen_pass(self._get(connection), pass_), columns)
+        return _status_of(state, self._order.notes).result
 
     def status(self) -> JobStatus:
         """The pass, the columns that it has received, and the result once there is one."""
         with self._connect() as connection:
-            return _status_of(self._get(connection))
+            return _status_of(self._get(connection), self._order.notes)
 
     def delete(self) -> None:
         """Makes the server forget the job, if it has not already."""
@@ -148,7 +162,7 @@ class Job:
             while not state.done:
                 self._send(connection, state, source, None, progress)
                 state = self._finish(connection, _chosen_pass(state, None), source.columns or 0)
-        return result_of(state.result)
+        return result_of(state.result, sorted(self._order.notes))
 
     def _connect(self) -> Connection:
         return Connection(self._access, self._reached)
@@ -191,7 +205,7 @@ def _chosen_pass(state: pb.Job, pass_: int | None) -> int:
     return int(getattr(state, "pass")) if pass_ is None else whole_number("pass_", pass_, bits=31)
 
 
-def _status_of(state: pb.Job) -> JobStatus:
-    result = result_of(state.result) if state.done else None
+def _status_of(state: pb.Job, notes: set[str]) -> JobStatus:
+    result = result_of(state.result, sorted(notes)) if state.done else None
     received, missing = ranges_of(state.received), ranges_of(state.missing)
     return JobStatus(getattr(state, "pass"), state.done, state.columns_received, received, missing, result)

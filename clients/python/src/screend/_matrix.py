@@ -68,7 +68,9 @@ class Matrix(ABC):
         name = self.names[position] if self.names else f"x{position}"
         return InputError(
             f"column {name!r} of X holds {holds}, but features must be numbers; "
-            f"convert it, list it in covariates, or leave it out with exclude=[{name!r}]"
+            f"if it holds sample ids, match by them with pandas' set_index({name!r}) on both X and y's table, or "
+            "join the two, since rows without an index are paired by position; "
+            f"otherwise convert it, list it in covariates, or leave it out with exclude=[{name!r}]"
         )
 
     def check_objects(self, position: int, cells: NDArray[np.object_]) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from screend import _report
+from screend._flags import respelled
 from screend._options import word
 from screend.v1 import screend_pb2 as pb
 
@@ -107,14 +109,14 @@ class Result:
         return _report.as_html(self)
 
 
-def result_of(message: pb.Result) -> Result:
+def result_of(message: pb.Result, notes: Iterable[str] = ()) -> Result:
     return _convert(  # type: ignore[no-any-return]
         Result,
         message,
         method=word(pb.Method, message.method),
         sigma_source=word(pb.SigmaSource, message.sigma_source),
         target=word(pb.Target, message.target or pb.TARGET_PARTIAL),
-        warnings=tuple(message.warnings),
+        warnings=(*notes, *map(respelled, message.warnings)),
         coefficients=tuple(map(_coefficient_of, message.coefficients)),
     )
 

@@ -1,4 +1,4 @@
-"""Pairs samples by their pandas index, or refuses to; an index is never ignored."""
+"""Pairs samples by their pandas index, or refuses to; an index never goes unused without a warning."""
 
 import hashlib
 from typing import Any
@@ -17,9 +17,15 @@ class SampleOrder:
     def __init__(self, samples: int = 0, index: Any = None) -> None:
         self.samples = samples
         self.index, self.key = index, _key(index)
+        self._bare_y = samples > 0 and index is None
+        self.notes: set[str] = set()
 
     def rows_of(self, index: Any) -> NDArray[np.intp] | None:
         """The rows of a table that hold the job's samples, or None if they are in order."""
+        if index is None and is_labelled(self.index):
+            self.notes.add(unused_index_note("X"))
+        if self._bare_y and is_labelled(index):
+            self.notes.add(unused_index_note("y"))
         if self.index is None:
             self.index, self.key = index, _key(index)
         if index is None or index.equals(self.index):
@@ -31,6 +37,17 @@ class SampleOrder:
                 f"{len(rows):,}; every block needs the same samples, as from block.reindex(y.index)"
             )
         return rows
+
+
+def is_labelled(index: Any) -> bool:
+    return index is not None and not _counts_rows(index)
+
+
+def unused_index_note(bare: str) -> str:
+    return (
+        f"Rows were paired by position, because {bare} came without an index to match the other input's; "
+        "check that the orders agree, or give both a pandas index."
+    )
 
 
 def _key(index: Any) -> str:

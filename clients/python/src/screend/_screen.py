@@ -6,11 +6,12 @@ from typing import Any, Unpack
 from screend._access import AccessKeywords
 from screend._coding import job_request
 from screend._errors import InputError, option_error
+from screend._ids import check_ids
 from screend._inputs import Input
 from screend._job import Job
 from screend._options import Method, Options, Target, options_message
 from screend._result import Result
-from screend._variables import gather
+from screend._variables import aligned, gather
 
 
 def screen(
@@ -81,14 +82,17 @@ def screen(
 
     notes: list[str] = []
     given = Input(X, names, exclude)
-    variables = gather(y, covariates, given.matrix, notes)
+    variables = gather(y, covariates, given.matrix)
+    if given.matrix is not None:
+        check_ids(given.matrix, variables, given.exclude, notes)
+    variables = aligned(variables, given.matrix, notes)
     source = given.source(taken=[variable.name for variable in variables if variable.from_x])
     request = job_request(variables, message, notes)
     request.widest_encoding = source.widest_encoding
     try:
         job = Job._start(request, variables[0].index, access)
     except InputError as error:
-        if one_shot and "--one-pass" in str(error):
+        if one_shot and "one_pass" in str(error):
             cause = "X is an iterator, which allows only one pass; a function that returns the blocks allows more"
             raise option_error(f"{error} ({cause})") from None
         raise

@@ -1,6 +1,6 @@
 """Finds the response and the covariates, wherever they were given, and puts them in the order of X's samples."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from screend._errors import InputError, option_error, unknown_column
 from screend._features import as_table, names_of
 from screend._matrix import Matrix, floats_of, is_a, is_missing, is_number
-from screend._samples import match_rows
+from screend._samples import is_labelled, match_rows, unused_index_note
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Variable:
     values: NDArray[Any]
     index: Any = None
     from_x: bool = False
+    categories: Sequence[str] = ()  # in their declared order
 
     @property
     def is_text(self) -> bool:
@@ -28,19 +29,24 @@ class Variable:
     def present(self) -> NDArray[np.bool_]:
         return np.asarray(self.values != "" if self.is_text else ~np.isnan(self.values))
 
+    def levels(self, keep: NDArray[np.bool_]) -> list[Any]:
+        """The values in use, in their declared order or else sorted."""
+        rank = {category: position for position, category in enumerate(self.categories)}
+        return sorted(np.unique(self.values[keep]).tolist(), key=lambda level: rank.get(level, 0))
 
-def gather(y: Any, covariates: Any, matrix: Matrix | None, notes: list[str]) -> list[Variable]:
-    """The response, then the covariates. Without a matrix, the samples are in y's order."""
+
+def gather(y: Any, covariates: Any, matrix: Matrix | None) -> list[Variable]:
+    """The response, then the covariates, each in the order in which it was given."""
     if y is None:
         raise option_error("y is None; give the response's values, or the name of its column in X")
     found = [_named(y, matrix)] if _is_name(y) else list(_columns(y, "y"))
     if len(found) != 1:
-        raise InputError(f"y has {len(found):,} columns; give one")
+        raise InputError(f"y has {len(found):,} columns; give one, after set_index if another holds sample ids")
     found += _covariates(covariates, matrix)
     names = [variable.name for variable in found if variable.from_x]
     if found[0].from_x and found[0].name in names[1:]:
         raise option_error(f"{found[0].name!r} is both the response and a covariate; take it out of covariates")
-    return _aligned(found, matrix, notes)
+    return found
 
 
 def _is_name(value: Any) -> bool:
@@ -83,17 +89,17 @@ def _columns(given: Any, name: str) -> Iterator[Variable]:
     """The variables in a vector, a matrix or a table."""
     if table := as_table(given):
         for position, label in enumerate(names_of(table)):
-            yield Variable(label, _vector(table.column(position), label), table.index)
+            yield _variable(table.column(position), label, table.index)
     elif is_a(given, "pandas", "Series"):
         name = name if given.name is None else str(given.name)
-        yield Variable(name, _vector(given, name), given.index)
+        yield _variable(given, name, given.index)
     elif (
         is_a(given, "polars", "Series")
         or is_a(given, "pyarrow", "Array", "ChunkedArray")
         or is_a(given, "pandas", "Categorical")
     ):
         name = getattr(given, "name", None) or name
-        yield Variable(name, _vector(given, name))
+        yield _variable(given, name)
     else:
         array = np.array(given, dtype=object) if isinstance(given, list | tuple) else np.asanyarray(given)
         if array.ndim not in (1, 2) or not len(array):
@@ -101,7 +107,23 @@ def _columns(given: Any, name: str) -> Iterator[Variable]:
         vectors = (np.asarray(array) if isinstance(array, np.matrix) else array).reshape(len(array), -1).T
         for position, vector in enumerate(vectors):
             label = name if len(vectors) == 1 else f"{name} {position}"
-            yield Variable(label, _vector(vector, label))
+            yield _variable(vector, label)
+
+
+def _variable(given: Any, name: str, index: Any = None) -> Variable:
+    return Variable(name, _vector(given, name), index, categories=[_text(each) for each in _categories(given)])
+
+
+def _categories(given: Any) -> Iterable[Any]:
+    """Those of a pandas categorical, a Polars Enum or an Arrow dictionary. A Polars Categorical declares none."""
+    dtype = getattr(given, "dtype", None)
+    if is_a(dtype, "pandas", "CategoricalDtype") or is_a(dtype, "polars", "Enum"):
+        return list(given.dtype.categories)
+    if is_a(dtype, "pandas", "ArrowDtype"):
+        given = given.array.__arrow_array__()
+    chunks = given.chunks if is_a(given, "pyarrow", "ChunkedArray") else [given]
+    dictionaries = [chunk.dictionary for chunk in chunks if is_a(chunk, "pyarrow", "DictionaryArray")]
+    return dict.fromkeys(category for dictionary in dictionaries for category in dictionary.to_pylist())
 
 
 def _vector(given: Any, name: str) -> NDArray[Any]:
@@ -148,7 +170,8 @@ def _reads_as_number(cell: Any) -> bool:
     return True
 
 
-def _aligned(variables: list[Variable], matrix: Matrix | None, notes: list[str]) -> list[Variable]:
+def aligned(variables: list[Variable], matrix: Matrix | None, notes: list[str]) -> list[Variable]:
+    """In the order of X's samples, or without a matrix in y's."""
     indexed = [variable for variable in variables if variable.index is not None]
     owner, samples = ("y", len(variables[0].values)) if matrix is None else ("X", matrix.samples)
     x_index = None if matrix is None else matrix.index
@@ -160,7 +183,9 @@ def _aligned(variables: list[Variable], matrix: Matrix | None, notes: list[str])
             f"the indexes of {first} and {astray[0].name!r} differ, so there is no telling which order the "
             "inputs without an index are in; give them the same index"
         )
-    aligned = []
+    if is_labelled(index) and len(indexed) < len(variables):
+        notes.append(unused_index_note("y" if variables[0].index is None else "a covariate"))
+    ordered = []
     for variable in variables:
         values = variable.values
         if any(variable is each for each in astray):
@@ -174,5 +199,5 @@ def _aligned(variables: list[Variable], matrix: Matrix | None, notes: list[str])
             raise InputError(
                 f"{variable.name!r} has {len(values):,} values but {owner} has {samples:,} samples; {cure}"
             )
-        aligned.append(replace(variable, values=values, index=index))
-    return aligned
+        ordered.append(replace(variable, values=values, index=index))
+    return ordered
