@@ -71,7 +71,7 @@ func TestAPushWritesOnlyWhatItChanged(t *testing.T) {
 	put, remove := must(push(before, all[5])).Changes(before)
 	// The last block brings its own contenders, and a duplicate of column 0.
 	for key := range put {
-		if key != "summary" && key != "c/0/0" && !(strings.HasPrefix(key, "c/0/2") && len(key) == len("c/0/200")) {
+		if key != "summary" && key != "c/0/0" && (!strings.HasPrefix(key, "c/0/2") || len(key) != len("c/0/200")) {
 			t.Errorf("%q was written again", key)
 		}
 	}

@@ -52,6 +52,7 @@ func distinctWithin(contenders []*topk.Contender, seen block.Ranges) bool {
 // Contenders reads count contenders.
 func (d *Decoder) Contenders(space *Space, count int) []*topk.Contender {
 	var contenders []*topk.Contender
+	meter, nothing := space.NewMeter(), space.NewProbe(nil)
 	for range count {
 		var m statepb.Contender
 		d.Message(&m)
@@ -64,6 +65,10 @@ func (d *Decoder) Contenders(space *Space, count int) []*topk.Contender {
 			Label:  topk.Label{Index: b.FirstIndex, Name: block.Name(b, 0)},
 			Column: block.Column{Encoding: b.Encoding, Data: b.Data, Rows: b.SparseRows},
 			Print:  d.fingerprint(m.Print), Score: m.Score, Height: m.Height, DuplicateCount: m.DuplicateCount,
+		}
+		// A column that no scan would have kept must not reach a job, which could then never finish.
+		if panel, err := meter.Load([]block.Column{c.Column}, nothing); !d.Require(err == nil && panel.Norm[0] > 0, "a column's values") {
+			return nil
 		}
 		if len(b.Variants) > 0 {
 			c.Variant = b.Variants[0]

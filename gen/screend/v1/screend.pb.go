@@ -1444,7 +1444,8 @@ type CreateJobRequest struct {
 	// columns, and wider blocks are then refused. Default ENCODING_FLOAT64, which admits all.
 	WidestEncoding Encoding `protobuf:"varint,4,opt,name=widest_encoding,json=widestEncoding,proto3,enum=screend.v1.Encoding" json:"widest_encoding,omitempty"`
 	// Any short text that stands for the samples and their order, such as a hash of
-	// their ids. A push that states another is refused. Default: no check.
+	// their ids. A push that states another is refused. Default: that of the first
+	// acknowledged push that states one.
 	SampleKey string `protobuf:"bytes,5,opt,name=sample_key,json=sampleKey,proto3" json:"sample_key,omitempty"`
 	// Warnings from preparing the data, to be repeated in the result. Default none.
 	Notes         []string `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`

@@ -750,7 +750,8 @@ class CreateJobRequest(google.protobuf.message.Message):
     """
     sample_key: builtins.str
     """Any short text that stands for the samples and their order, such as a hash of
-    their ids. A push that states another is refused. Default: no check.
+    their ids. A push that states another is refused. Default: that of the first
+    acknowledged push that states one.
     """
     @property
     def y(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
