@@ -47,6 +47,9 @@ func run(settings *settings) error {
 	if config.MaxMemory >= leastMemory { // a lower GOMEMLIMIT stands
 		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(config.MaxMemory)-programBytes))
 	}
+	if os.Getenv("GOGC") == "" { // the heap is mostly columns, which cost nothing to trace
+		debug.SetGCPercent(40)
+	}
 	stopping, hurry := watchForStop(settings.exitWithStdin)
 	s, err := Listen(config)
 	if err != nil {

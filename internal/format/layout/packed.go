@@ -22,7 +22,12 @@ type Packed struct {
 // Width is how many columns make a block.
 func (p Packed) Width() int { return min(max(source.BlockBytes/p.ColumnBytes, 1), MaxWidth) }
 
-// Walk visits the columns in runs of at most width, without a copy and on all cores.
+// Where mapping is dear, runs that fit the second-level cache are copied, unless that leaves the kernels too few columns.
+const copyBytes, fewestCopied = 256 << 10, 8
+
+type walker struct{ copied, scratch []byte }
+
+// Walk visits the columns in runs of at most width, on all cores, and without a copy where that is quicker.
 // The scratch buffer belongs to the calling goroutine.
 func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit func(run block.Range, data []byte, scratch *[]byte) error) error {
 	workers := runtime.GOMAXPROCS(0)
@@ -32,8 +37,22 @@ func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit
 	if window > width {
 		window -= window % width
 	}
-	err := Each(ctx, workers, Groups(columns, window), func(scratch *[]byte, group block.Ranges) error {
+	cached := min(copyBytes/p.ColumnBytes, width)
+	err := Each(ctx, workers, Groups(columns, window), func(own *walker, group block.Ranges) error {
 		first, reach := Reach(group)
+		scratch := &own.scratch
+		if cached >= fewestCopied && p.File.SmallPages(p.Offset+first*int64(p.ColumnBytes)) {
+			for run := range Pieces(group, cached) {
+				own.copied = Sized(own.copied, int(run.End-run.Start)*p.ColumnBytes)
+				if err := p.File.Fill(own.copied, p.Offset+run.Start*int64(p.ColumnBytes)); err != nil {
+					return err
+				}
+				if err := visit(run, own.copied, scratch); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
 		return p.File.View(p.Offset+first*int64(p.ColumnBytes), reach*p.ColumnBytes, func(data []byte) error {
 			for run := range Pieces(group, width) {
 				from, to := int(run.Start-first)*p.ColumnBytes, int(run.End-first)*p.ColumnBytes

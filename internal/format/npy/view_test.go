@@ -1,6 +1,10 @@
 package npy
 
 import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/screend/screend/internal/block"
@@ -35,4 +39,19 @@ func TestRowsInOneWindowAndInMany(t *testing.T) {
 			t.Errorf("%d calls: saw %d samples, %v", calls, next, err)
 		}
 	}
+}
+
+// Written a page at a time, a file is cached in small pages, which Linux reads by copying.
+func TestAFileInSmallPages(t *testing.T) {
+	want, path := formattest.Grid(100, 7000, ramp), filepath.Join(t.TempDir(), "x.npy")
+	file, err := os.Create(path)
+	for page := range slices.Chunk(save(want, "<f8", true), 4096) {
+		if err == nil {
+			_, err = file.Write(page)
+		}
+	}
+	if err := errors.Join(err, file.Close()); err != nil {
+		t.Fatal(err)
+	}
+	formattest.Check(t, formattest.Read(t, formattest.Opener(Open).Open(t, source.Request{Path: path}).Matrix), want)
 }
