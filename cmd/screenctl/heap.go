@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"runtime"
 	"runtime/debug"
 
@@ -14,9 +15,12 @@ const firstHeap = 64 << 20
 // fifth of its time: the first collection waits for firstHeap bytes, which come in huge pages.
 func prepareHeap() {
 	const smallestGoal = 4 << 20 // the runtime's, at 100 percent
-	usual := debug.SetGCPercent(-1)
+	later := debug.SetGCPercent(-1)
+	if os.Getenv("GOGC") == "" {
+		later = 40 // the heap is mostly columns, which cost nothing to trace
+	}
 	mapped.PreferHugePages(make([]byte, firstHeap))
 	runtime.GC()
 	debug.SetGCPercent(100 * firstHeap / smallestGoal)
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, later)
 }
