@@ -1,6 +1,4 @@
 PYTHON ?= python3
-TARGETS ?= linux/arm64 darwin/arm64 windows/amd64
-PACKAGES ?= ./cmd/...
 VENV := $(CURDIR)/.venv/bin
 BUF := go tool -modfile=tools/go.mod buf
 GOLANGCI := go tool -modfile=tools/lint/go.mod golangci-lint
@@ -28,8 +26,8 @@ race:
 	go test -race ./internal/job ./internal/server ./internal/store ./internal/client ./internal/spool ./internal/wire
 
 cross:
-	for target in $(TARGETS); do \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} go build $(PACKAGES) || exit 1; done
+	for target in linux/arm64 darwin/arm64 windows/amd64; do \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} go build ./cmd/... || exit 1; done
 
 lint: .venv/ready
 	CGO_ENABLED=0 go vet ./...

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -53,11 +54,15 @@ func output(t *testing.T, command *exec.Cmd) string {
 func TestStandardInputAndTheProducersExample(t *testing.T) {
 	putOnPath(t)
 	model := []string{"--response=progression", "-k3", "--sigma=54"}
-	want := output(t, exec.Command("screenctl", append([]string{"run", diabetes}, model...)...))
+	// The line on the model names the file, or is left out for a job.
+	table := func(command *exec.Cmd) string {
+		return regexp.MustCompile(`(?m)^Model .*\n( .*\n)*`).ReplaceAllString(output(t, command), "")
+	}
+	want := table(exec.Command("screenctl", append([]string{"run", diabetes}, model...)...))
 
 	piped := exec.Command("screenctl", append([]string{"run", "-"}, model...)...)
 	piped.Stdin = bytes.NewReader(must(os.ReadFile(diabetes)))
-	if got := output(t, piped); got != want {
+	if got := table(piped); got != want {
 		t.Errorf("standard input gives\n%s\nwant\n%s", got, want)
 	}
 
@@ -68,7 +73,7 @@ func TestStandardInputAndTheProducersExample(t *testing.T) {
 	done := make(chan error)
 	go func() { done <- s.Serve(ctx, ctx) }()
 	defer func() { stop(); must(0, <-done) }()
-	if got := output(t, exec.Command("../../examples/producers.sh", s.Address())); got != want {
+	if got := table(exec.Command("../../examples/producers.sh", s.Address())); got != want {
 		t.Errorf("the example gives\n%s\nwant\n%s", got, want)
 	}
 }
