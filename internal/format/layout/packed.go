@@ -25,7 +25,14 @@ func (p Packed) Width() int { return min(max(source.BlockBytes/p.ColumnBytes, 1)
 // Where mapping is dear, runs that fit the second-level cache are copied, unless that leaves the kernels too few columns.
 const copyBytes, fewestCopied = 256 << 10, 8
 
-type walker struct{ copied, scratch []byte }
+// probeEvery is how many windows share one look at the page cache, which costs as much as mapping one.
+const probeEvery = 16
+
+type walker struct {
+	copied, scratch []byte
+	windows         int
+	copying         bool
+}
 
 // Walk visits the columns in runs of at most width, on all cores, and without a copy where that is quicker.
 // The scratch buffer belongs to the calling goroutine.
@@ -41,7 +48,10 @@ func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit
 	err := Each(ctx, workers, Groups(columns, window), func(own *walker, group block.Ranges) error {
 		first, reach := Reach(group)
 		scratch := &own.scratch
-		if cached >= fewestCopied && p.File.SmallPages(p.Offset+first*int64(p.ColumnBytes)) {
+		if own.windows%probeEvery == 0 {
+			own.copying = cached >= fewestCopied && p.File.SmallPages(p.Offset+first*int64(p.ColumnBytes))
+		}
+		if own.windows++; own.copying {
 			for run := range Pieces(group, cached) {
 				own.copied = Sized(own.copied, int(run.End-run.Start)*p.ColumnBytes)
 				if err := p.File.Fill(own.copied, p.Offset+run.Start*int64(p.ColumnBytes)); err != nil {
