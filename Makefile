@@ -23,7 +23,7 @@ test-r: build
 	else echo "The R client was NOT tested: R or a package that it needs is absent (see docs/r.md)."; test -z "$(CI)"; fi
 
 race:
-	go test -race ./internal/job ./internal/server ./internal/store ./internal/client ./internal/spool ./internal/wire
+	go test -race ./internal/job ./internal/server ./internal/server/store ./internal/client ./internal/format/spool ./internal/wire
 
 cross:
 	for target in linux/arm64 darwin/arm64 windows/amd64; do \

@@ -13,7 +13,6 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
 )
 
 // generated is random columns that cost nothing to make: windows on one long run
@@ -33,7 +32,7 @@ func generate(s settings) (*generated, error) {
 	}
 	const beyondCaches = 128 << 20
 	g.valueBytes, g.columnBytes = int64(block.ColumnBytes(g.kind, 1)), int64(block.ColumnBytes(g.kind, s.samples))
-	g.blockColumns = max(source.BlockBytes/g.columnBytes, 1)
+	g.blockColumns = max(block.UsualBytes/g.columnBytes, 1)
 	g.lapColumns = (max(beyondCaches, s.columns*g.valueBytes)/g.columnBytes/g.blockColumns + 1) * g.blockColumns
 	g.noise = make([]byte, (g.lapColumns+1)*g.columnBytes)
 
@@ -66,7 +65,7 @@ func (g *generated) Columns() int64           { return g.columns }
 func (g *generated) Encoding() block.Encoding { return g.kind }
 func (g *generated) Close() error             { return nil }
 
-func (g *generated) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (g *generated) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	var next atomic.Int64
 	readers, ctx := errgroup.WithContext(ctx)
 	for range runtime.GOMAXPROCS(0) {

@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 // firstHeap has room for the contenders of a usual run.

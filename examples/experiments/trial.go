@@ -15,7 +15,6 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/source"
 )
 
 // nominal is the paper's level.
@@ -79,7 +78,7 @@ func (d design) signal(slope float64, columns ...int) []float64 {
 
 func (d design) run(y []float64, options *pb.Options) (*pb.Result, error) {
 	all := &block.Block{Columns: int32(d.columns()), Encoding: block.Float64, Data: block.Bytes(d.values)}
-	return job.Run(context.Background(), &pb.CreateJobRequest{Y: y, Options: options}, source.InMemory(d.samples, all), nil)
+	return job.Run(context.Background(), &pb.CreateJobRequest{Y: y, Options: options}, block.InMemory(d.samples, all), nil)
 }
 
 // selected is the columns of a result, in its order.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/screend/screend/internal/cli/progress"
+	"github.com/screend/screend/internal/cli/report"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/progress"
-	"github.com/screend/screend/internal/release"
-	"github.com/screend/screend/internal/report"
+	"github.com/screend/screend/internal/wire"
 )
 
 // Exit codes.
@@ -67,7 +67,7 @@ func (c *console) rootCommand() *cobra.Command {
 	root := group("screenctl", "Select columns of a matrix of any size, with intervals that allow for the selection",
 		c.runCommand(), c.jobCommand(), c.versionCommand())
 	root.Example = "  screenctl run examples/diabetes.csv --response progression -k 4"
-	root.Version = release.Version()
+	root.Version = wire.Release
 	root.SetVersionTemplate("screenctl {{.Version}}\n")
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetOut(c.out)

@@ -5,7 +5,7 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/input"
-	"github.com/screend/screend/internal/words"
+	"github.com/screend/screend/internal/wire"
 )
 
 func addResponseFlags(flags *pflag.FlagSet, o *input.Options) {
@@ -25,7 +25,7 @@ func addDataFlags(flags *pflag.FlagSet, o *input.Options) {
 
 func addModelFlags(flags *pflag.FlagSet, o *pb.Options) {
 	flags.VarP(whole(&o.K), "k", "k", "columns to screen, or steps of omp (default 10)")
-	flags.Var(choice(&o.Method, words.Method,
+	flags.Var(choice(&o.Method, wire.Word[pb.Method],
 		pb.Method_METHOD_SCREEN, pb.Method_METHOD_SCREEN_LASSO, pb.Method_METHOD_SCREEN_NNLS,
 		pb.Method_METHOD_OMP, pb.Method_METHOD_LASSO, pb.Method_METHOD_NNLS),
 		"method", "screen, screen-lasso, screen-nnls, omp, lasso or nnls (default screen)")
@@ -39,6 +39,6 @@ func addModelFlags(flags *pflag.FlagSet, o *pb.Options) {
 	flags.Var(whole(&o.Contenders), "contenders", "how many of the best columns to keep in memory (default max(4096, 4k))")
 	flags.Var(number(&o.Randomize), "randomize", "select on the response plus noise of variance `gamma` * sigma^2; 0.25 gives short intervals")
 	flags.Var(whole(&o.Seed), "seed", "the seed of that noise (default: a fresh one, which is reported)")
-	flags.Var(choice(&o.Target, words.Target, pb.Target_TARGET_PARTIAL, pb.Target_TARGET_MARGINAL),
+	flags.Var(choice(&o.Target, wire.Word[pb.Target], pb.Target_TARGET_PARTIAL, pb.Target_TARGET_MARGINAL),
 		"target", "partial: slopes in the selected model; marginal: each column's own (default partial)")
 }

@@ -9,9 +9,9 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/cli/report"
 	"github.com/screend/screend/internal/client"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/report"
 	"github.com/screend/screend/internal/wire"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/pflag"
 
 	pb "github.com/screend/screend/gen/screend/v1"
-	"github.com/screend/screend/internal/plot"
-	"github.com/screend/screend/internal/report"
+	"github.com/screend/screend/internal/cli/plot"
+	"github.com/screend/screend/internal/cli/report"
 )
 
 const (

@@ -7,11 +7,11 @@ import (
 	"github.com/spf13/pflag"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/cli/report"
 	"github.com/screend/screend/internal/client"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/input"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/report"
 )
 
 // analysis is the flags that define a job.

@@ -18,7 +18,6 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/server"
 	"github.com/screend/screend/internal/server/servertest"
-	"github.com/screend/screend/internal/source"
 )
 
 var must = servertest.Must
@@ -51,12 +50,12 @@ func noJobsLeft(t *testing.T, c *client.Client) {
 
 // watched calls before with the count of blocks read so far, that one included.
 type watched struct {
-	source.Matrix
+	block.Matrix
 	before func(blocks int)
 	blocks int
 }
 
-func (w *watched) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (w *watched) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	return w.Matrix.Read(ctx, want, func(b *block.Block) error {
 		w.blocks++
 		w.before(w.blocks)

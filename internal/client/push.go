@@ -7,7 +7,6 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 // Batch is a matrix to send as some of a job's columns.
@@ -19,7 +18,7 @@ type Batch struct {
 	SampleKey string
 	// FirstIndex is the job's index for the matrix's first column.
 	FirstIndex int64
-	Matrix     source.Matrix
+	Matrix     block.Matrix
 	// Progress may be nil, and is called concurrently. The count falls back after a failure.
 	Progress func(pass int, doneColumns, totalColumns int64)
 }
@@ -80,7 +79,7 @@ func (c *Client) send(ctx context.Context, batch Batch, columns block.Ranges) (i
 	if len(columns) == 0 {
 		return lanes.check()
 	}
-	err := batch.Matrix.Read(ctx, source.Want{Columns: columns, Labels: true}, func(b *block.Block) error {
+	err := batch.Matrix.Read(ctx, block.Want{Columns: columns, Labels: true}, func(b *block.Block) error {
 		if err := lanes.send(b); err != nil {
 			return err
 		}

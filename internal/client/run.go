@@ -5,8 +5,8 @@ import (
 	"time"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 
 // Run takes a job from start to result, and deletes it however that ends.
 // progress may be nil, and is called concurrently.
-func (c *Client) Run(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
+func (c *Client) Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
 	for start := 1; ; start++ {
 		outages := c.outages.Load()
 		result, err := c.runOnce(ctx, req, m, progress)
@@ -28,7 +28,7 @@ func (c *Client) Run(ctx context.Context, req *pb.CreateJobRequest, m source.Mat
 	}
 }
 
-func (c *Client) runOnce(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progress func(int, int64, int64)) (*pb.Result, error) {
+func (c *Client) runOnce(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress func(int, int64, int64)) (*pb.Result, error) {
 	job, err := c.Create(ctx, req)
 	if err != nil {
 		return nil, err

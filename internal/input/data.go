@@ -7,8 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // data is the DATA files, as one.
@@ -160,7 +161,7 @@ func (d *data) describe() string {
 }
 
 // features gives the matrix, without the cost of joining when there is one file.
-func (d *data) features() (source.Matrix, error) {
+func (d *data) features() (block.Matrix, error) {
 	if d.matrix.Columns() == 0 {
 		return nil, fault.New(fault.InvalidData, "no column of %s is left to select from; check --covariates, --exclude and --delimiter", d.describe())
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/screend/screend/internal/format/mtx"
 	"github.com/screend/screend/internal/format/npy"
 	"github.com/screend/screend/internal/format/plink"
+	"github.com/screend/screend/internal/format/source"
 	"github.com/screend/screend/internal/format/text"
-	"github.com/screend/screend/internal/source"
 )
 
 const headBytes = 512

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // idKind is how much a file's ids can be trusted to identify its samples.

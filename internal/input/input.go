@@ -11,14 +11,15 @@ import (
 	"strings"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // Dataset is everything that a job needs but its options.
 type Dataset struct {
 	// Matrix is nil when no DATA was named.
-	Matrix  source.Matrix
+	Matrix  block.Matrix
 	Request *pb.CreateJobRequest
 	// Response is the name given or settled on, and ResponseFile describes where it was found.
 	Response, ResponseFile string

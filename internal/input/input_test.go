@@ -9,7 +9,6 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 // write puts a file in the current folder, with "|" for a line's end.
@@ -22,11 +21,11 @@ func write(t *testing.T, name, text string) string {
 }
 
 // read gives the name and values of each wanted column.
-func read(t *testing.T, m source.Matrix, want block.Ranges) map[int64]string {
+func read(t *testing.T, m block.Matrix, want block.Ranges) map[int64]string {
 	t.Helper()
 	var mu sync.Mutex
 	columns := map[int64]string{}
-	err := m.Read(t.Context(), source.Want{Columns: want, Labels: true}, func(b *block.Block) error {
+	err := m.Read(t.Context(), block.Want{Columns: want, Labels: true}, func(b *block.Block) error {
 		mu.Lock()
 		defer mu.Unlock()
 		for i, c := range block.AppendColumns(nil, b, m.Samples()) {

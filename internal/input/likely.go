@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // findLikelyIDs tries the first column of a table that has no ids, or only what may

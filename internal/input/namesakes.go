@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // namesakes are the columns of DATA that are named like one of the table's. Only their

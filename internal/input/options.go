@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 	"github.com/screend/screend/internal/format/text"
-	"github.com/screend/screend/internal/source"
 )
 
 const standardInput = "-"

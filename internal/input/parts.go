@@ -6,8 +6,8 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // mostOpenParts bounds the files that stay open, each with its buffers and descriptors.
@@ -15,7 +15,7 @@ const mostOpenParts = 8
 
 // joined is several files' columns, one file after another.
 type joined struct {
-	parts []source.Matrix
+	parts []block.Matrix
 	// shelf holds the parsed values of the text files that do not stay open.
 	shelf      *spool.Spool
 	shelfNames spool.Names
@@ -23,7 +23,7 @@ type joined struct {
 
 // add takes over a file's matrix. Once too many are open, a text file is moved to
 // the shelf so as not to be parsed again, and any other is reopened for each pass.
-func (j *joined) add(ctx context.Context, m source.Matrix, kind format, request source.Request) error {
+func (j *joined) add(ctx context.Context, m block.Matrix, kind format, request source.Request) error {
 	switch {
 	case len(j.parts) < mostOpenParts:
 		j.parts = append(j.parts, m)
@@ -37,7 +37,7 @@ func (j *joined) add(ctx context.Context, m source.Matrix, kind format, request 
 	}
 }
 
-func (j *joined) shelve(ctx context.Context, m source.Matrix) error {
+func (j *joined) shelve(ctx context.Context, m block.Matrix) error {
 	// Blocks come in any order and names must not, so the copy goes a window at a time.
 	const window = 1 << 15
 	if j.shelf == nil {
@@ -46,7 +46,7 @@ func (j *joined) shelve(ctx context.Context, m source.Matrix) error {
 	base := j.shelfNames.Len()
 	for start := int64(0); start < m.Columns(); start += window {
 		names := make([]string, min(window, m.Columns()-start))
-		want := source.Want{Columns: block.Ranges{{Start: start, End: start + int64(len(names))}}, Labels: true}
+		want := block.Want{Columns: block.Ranges{{Start: start, End: start + int64(len(names))}}, Labels: true}
 		if err := m.Read(ctx, want, func(b *block.Block) error {
 			copy(names[b.FirstIndex-start:], b.Names)
 			return j.shelf.PutColumns(0, base+b.FirstIndex, m.Samples(), b.Data)
@@ -83,11 +83,11 @@ func (j *joined) Encoding() block.Encoding {
 	return widest
 }
 
-func (j *joined) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (j *joined) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	var offset int64
 	for _, part := range j.parts {
 		if own := within(want.Columns, offset, part.Columns()); len(own) > 0 {
-			err := part.Read(ctx, source.Want{Columns: own, Labels: want.Labels}, func(b *block.Block) error {
+			err := part.Read(ctx, block.Want{Columns: own, Labels: want.Labels}, func(b *block.Block) error {
 				b.FirstIndex += offset
 				defer func() { b.FirstIndex -= offset }()
 				return visit(b)
@@ -135,7 +135,7 @@ func (r *reopened) Columns() int64           { return r.columns }
 func (r *reopened) Encoding() block.Encoding { return r.encoding }
 func (r *reopened) Close() error             { return nil }
 
-func (r *reopened) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (r *reopened) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	file, err := r.kind.open(ctx, r.request)
 	if err != nil {
 		return err

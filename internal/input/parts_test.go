@@ -9,7 +9,6 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 func writeArray(t *testing.T, name string, values ...float64) string {
@@ -53,7 +52,7 @@ func TestManyFilesAreOneMatrix(t *testing.T) {
 	}
 
 	writeArray(t, "99.npy", 1, 2, 3)
-	err = d.Matrix.Read(t.Context(), source.Want{Columns: block.Ranges{{End: 200}}}, func(*block.Block) error { return nil })
+	err = d.Matrix.Read(t.Context(), block.Want{Columns: block.Ranges{{End: 200}}}, func(*block.Block) error { return nil })
 	if fault.ReasonOf(err) != fault.DataChanged {
 		t.Errorf("a changed file gives %v", err)
 	}

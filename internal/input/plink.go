@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/screend/screend/internal/format/plink"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 func isFileset(path string) bool { return plink.Detect(path, nil) }

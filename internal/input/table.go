@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // madeUpName is how columns without a name are called. Two files that both

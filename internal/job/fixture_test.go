@@ -11,7 +11,6 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/noise"
-	"github.com/screend/screend/internal/source"
 )
 
 const samples, columns, perBlock = 60, 240, 40
@@ -39,7 +38,7 @@ func request(o *pb.Options) *pb.CreateJobRequest {
 
 func run(t *testing.T, req *pb.CreateJobRequest) *pb.Result {
 	t.Helper()
-	return must(job.Run(t.Context(), req, source.InMemory(samples, blocks()...), nil))
+	return must(job.Run(t.Context(), req, block.InMemory(samples, blocks()...), nil))
 }
 
 func must[T any](value T, err error) T {

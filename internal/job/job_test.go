@@ -13,7 +13,6 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/source"
 )
 
 func inSecondPass(t *testing.T, req *pb.CreateJobRequest) *job.Job {
@@ -46,11 +45,11 @@ func TestOtherDataInALaterPassIsNeverAnAnswer(t *testing.T) {
 
 // changing alters its data once it has been read.
 type changing struct {
-	source.Matrix
+	block.Matrix
 	change func()
 }
 
-func (c changing) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (c changing) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	defer c.change()
 	return c.Matrix.Read(ctx, want, visit)
 }
@@ -63,7 +62,7 @@ func TestARunInTheProcessNoticesOtherDataToo(t *testing.T) {
 		func(v []float64) { floats.Scale(-1, v[:samples]) },
 	} {
 		all := blocks()
-		m := changing{source.InMemory(samples, all...), func() { change(block.View[float64](all[3].Data)) }}
+		m := changing{block.InMemory(samples, all...), func() { change(block.View[float64](all[3].Data)) }}
 		_, err := job.Run(t.Context(), request(&pb.Options{}), m, nil)
 		requireFault(t, err, fault.DataChanged, "changed between passes")
 	}
@@ -135,7 +134,7 @@ func TestBadRequestsNameTheCure(t *testing.T) {
 	} {
 		req := request(&pb.Options{})
 		c.change(req)
-		_, err := job.Run(t.Context(), req, source.InMemory(samples, blocks()...), nil)
+		_, err := job.Run(t.Context(), req, block.InMemory(samples, blocks()...), nil)
 		requireFault(t, err, c.reason, c.words)
 	}
 }
@@ -163,7 +162,7 @@ func TestARoundedCopyOfAColumnIsPointedOut(t *testing.T) {
 	for i, v := range values[:samples] {
 		values[9*samples+i] = float64(float32(32 + 1.8*v))
 	}
-	r := must(job.Run(t.Context(), request(&pb.Options{Sigma: new(1.0), K: new(int32(3))}), source.InMemory(samples, all...), nil))
+	r := must(job.Run(t.Context(), request(&pb.Options{Sigma: new(1.0), K: new(int32(3))}), block.InMemory(samples, all...), nil))
 	if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, `mean little: "x0", "x9".`) }) {
 		t.Errorf("the warnings are %q", r.Warnings)
 	}

@@ -7,11 +7,10 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 // Run does a whole job in this process. progress may be nil, and is called from any goroutine.
-func Run(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
+func Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
 	if m.Samples() != len(req.GetY()) {
 		return nil, fault.New(fault.InvalidData, "the matrix has %d samples but the response has %d; "+
 			"check the files, and --features-in-rows", m.Samples(), len(req.GetY()))
@@ -29,14 +28,14 @@ func Run(ctx context.Context, req *pb.CreateJobRequest, m source.Matrix, progres
 	return j.done.Result, nil
 }
 
-func (j *Job) runPass(ctx context.Context, m source.Matrix, progress func(int, int64, int64)) (*Job, error) {
+func (j *Job) runPass(ctx context.Context, m block.Matrix, progress func(int, int64, int64)) (*Job, error) {
 	scan, total := j.NewScan(), m.Columns()
-	want := source.Want{Columns: block.Ranges(nil).Insert(block.Range{End: total}), Labels: len(j.state.Query.Rankings) > 0}
+	want := block.Want{Columns: block.Ranges(nil).Insert(block.Range{End: total}), Labels: len(j.state.Query.Rankings) > 0}
 	var done atomic.Int64
 	progress(j.Pass(), 0, total)
 	advance := func(columns int64) { progress(j.Pass(), done.Add(columns), total) }
 	var err error
-	if rows, ok := m.(source.RowMajor); ok && j.worthSieving(total) {
+	if rows, ok := m.(block.RowMajor); ok && j.worthSieving(total) {
 		err = scan.Sieve(ctx, rows, advance)
 	} else {
 		err = m.Read(ctx, want, func(b *block.Block) error {

@@ -15,16 +15,15 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/noise"
-	"github.com/screend/screend/internal/source"
 )
 
 // byRow shows one block of floats row by row, and in no other way.
 type byRow struct {
-	source.Matrix
+	block.Matrix
 	block *block.Block
 }
 
-func (byRow) Read(context.Context, source.Want, func(*block.Block) error) error {
+func (byRow) Read(context.Context, block.Want, func(*block.Block) error) error {
 	return errors.New("the matrix was not sieved")
 }
 
@@ -86,7 +85,7 @@ func TestSievingRowsGivesTheAnswerOfScanningColumns(t *testing.T) {
 	} {
 		for _, encoding := range []block.Encoding{block.Float64, block.Float32} {
 			b, req := awkward(int64(10+seed), encoding), request(o)
-			columns := source.InMemory(samples, b)
+			columns := block.InMemory(samples, b)
 			var done atomic.Int64
 			got := must(job.Run(t.Context(), req, byRow{columns, b}, func(_ int, sofar, _ int64) { done.Store(max(sofar, done.Load())) }))
 			want := must(job.Run(t.Context(), req, columns, nil))
@@ -103,7 +102,7 @@ func TestASieveNoticesOtherDataAndInfinities(t *testing.T) {
 	for _, column := range []int{50, 56, 59} { // ordinary, of large mean, and with a missing cell
 		b := awkward(1, block.Float64)
 		values := block.View[float64](b.Data)
-		m := byRow{source.InMemory(samples, b), b}
+		m := byRow{block.InMemory(samples, b), b}
 		_, err := job.Run(t.Context(), request(&pb.Options{}), m, func(pass int, done, _ int64) {
 			if pass == 2 && done == 0 {
 				values[column*samples+2] += 1e-6

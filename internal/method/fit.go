@@ -9,7 +9,7 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/kernel"
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/polytope"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/polytope"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"

@@ -7,7 +7,7 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/stream"
-	"github.com/screend/screend/internal/words"
+	"github.com/screend/screend/internal/wire"
 )
 
 const (
@@ -96,7 +96,7 @@ func checkRanges(o *pb.Options, t traits) error {
 }
 
 func checkCombination(o *pb.Options, t traits) error {
-	name := words.Method(o.Method)
+	name := wire.Word(o.Method)
 	switch {
 	case o.K != nil && !t.takesK():
 		return wrongOption("-k does not go with --method %s, which decides for itself how many columns to select; "+

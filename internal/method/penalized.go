@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/screend/screend/internal/activeset"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/method/activeset"
 	"github.com/screend/screend/internal/polytope"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"

@@ -15,7 +15,7 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/noise"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"

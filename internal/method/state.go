@@ -10,7 +10,7 @@ import (
 	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/polytope"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"

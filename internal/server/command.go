@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/release"
+	"github.com/screend/screend/internal/wire"
 )
 
 // Main is the screend command. It returns the exit code: 1 for a failure, 2 for a wrong call.
@@ -35,7 +35,7 @@ func Main(args []string) int {
 
 func run(settings *settings) error {
 	if settings.version {
-		_, err := fmt.Println("screend", release.Version())
+		_, err := fmt.Println("screend", wire.Release)
 		return err
 	}
 	config := settings.Config

@@ -8,7 +8,7 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/store"
+	"github.com/screend/screend/internal/server/store"
 )
 
 // entry is a job's place in the server. Readers take the current Job without a

@@ -14,7 +14,7 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/store"
+	"github.com/screend/screend/internal/server/store"
 )
 
 // registry is the jobs that the server holds. Its lock is never held for long.

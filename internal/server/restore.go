@@ -6,7 +6,7 @@ import (
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/store"
+	"github.com/screend/screend/internal/server/store"
 )
 
 // openRegistry loads the state directory, if there is one. A damaged job is

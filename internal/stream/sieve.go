@@ -11,7 +11,6 @@ import (
 
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
 )
 
 const (
@@ -29,7 +28,7 @@ const (
 type sieve struct {
 	*worker
 	ctx    context.Context
-	matrix source.RowMajor
+	matrix block.RowMajor
 	peers  int
 	sweep  *adjust.Sweep
 
@@ -41,7 +40,7 @@ type sieve struct {
 }
 
 // Sieve adds a whole matrix to a new scan, and reports the columns' worth of work as it is done.
-func (s *Scan) Sieve(ctx context.Context, m source.RowMajor, advance func(columns int64)) error {
+func (s *Scan) Sieve(ctx context.Context, m block.RowMajor, advance func(columns int64)) error {
 	total, peers := m.Columns(), min(runtime.GOMAXPROCS(0), maxSieves)
 	widest := int64(max(1, min(maxStrip, sieveBytes/peers/s.query.SweepBytes(len(s.query.Vectors)))))
 	rounds := (total-1)/(widest*int64(peers)) + 1

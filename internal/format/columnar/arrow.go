@@ -11,7 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 // arrowTable says where each column lies within an Arrow file or stream.

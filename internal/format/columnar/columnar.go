@@ -18,8 +18,8 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 // footer says where each column's metadata lies within a Parquet footer.

@@ -14,9 +14,9 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 const (
@@ -236,11 +236,11 @@ func (w *worker) put(f *frame, at int, values arrow.Array) {
 // plan chooses how many goroutines read columns of some rows, and how many at once.
 func (f *frame) plan(rows int) (workers, width int) {
 	size := block.ColumnBytes(f.encoding, rows)
-	width = min(max(source.BlockBytes/size, 1), maxWidth)
+	width = min(max(block.UsualBytes/size, 1), maxWidth)
 	return min(runtime.GOMAXPROCS(0), readingBytes/(width*size)), width
 }
 
-func (f *frame) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (f *frame) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	workers, width := f.plan(f.rows)
 	return layout.Verdict(f.file, layout.Each(ctx, workers, layout.Pieces(want.Columns, width), func(w *worker, run block.Range) error {
 		w.prepare(f, int(run.End-run.Start)*f.rows)

@@ -12,7 +12,7 @@ import (
 	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 type parquetTable struct{ *footer }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // openTransposed reads a table whose rows are features into a spool. The column that

@@ -16,7 +16,7 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // Opener is a format's Open.
@@ -92,7 +92,7 @@ type Column struct {
 }
 
 // Read returns the wanted columns, or all of them, in order.
-func Read(t testing.TB, m source.Matrix, wanted ...block.Range) []Column {
+func Read(t testing.TB, m block.Matrix, wanted ...block.Range) []Column {
 	t.Helper()
 	if len(wanted) == 0 {
 		wanted = block.Ranges{{End: m.Columns()}}
@@ -104,10 +104,10 @@ func Read(t testing.TB, m source.Matrix, wanted ...block.Range) []Column {
 	return columns
 }
 
-func collect(ctx context.Context, m source.Matrix, wanted block.Ranges) ([]Column, error) {
+func collect(ctx context.Context, m block.Matrix, wanted block.Ranges) ([]Column, error) {
 	var mu sync.Mutex
 	byIndex, visits := map[int64]Column{}, int64(0)
-	err := m.Read(ctx, source.Want{Columns: wanted, Labels: true}, func(b *block.Block) error {
+	err := m.Read(ctx, block.Want{Columns: wanted, Labels: true}, func(b *block.Block) error {
 		if err := block.Validate(b, m.Samples()); err != nil || int(b.Samples) != m.Samples() || b.Encoding != m.Encoding() {
 			return fmt.Errorf("an invalid block of %d samples in %v: %s", b.Samples, b.Encoding, fmt.Sprint(err))
 		}

@@ -6,12 +6,12 @@ import (
 	"sort"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // File reads the picked columns out of a matrix of all the file's columns, and leaves
 // the rest as features. It takes over the duty to close all.
-func (p *Picker) File(ctx context.Context, all source.Matrix) (*source.File, error) {
+func (p *Picker) File(ctx context.Context, all block.Matrix) (*source.File, error) {
 	file := &source.File{Samples: all.Samples(), Absent: p.Absent()}
 	if err := p.take(ctx, all, file); err != nil {
 		return nil, errors.Join(err, all.Close())
@@ -23,7 +23,7 @@ func (p *Picker) File(ctx context.Context, all source.Matrix) (*source.File, err
 	return file, nil
 }
 
-func (p *Picker) take(ctx context.Context, all source.Matrix, file *source.File) error {
+func (p *Picker) take(ctx context.Context, all block.Matrix, file *source.File) error {
 	if err := p.Check(all.Samples()); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (p *Picker) take(ctx context.Context, all source.Matrix, file *source.File)
 	if len(wanted) == 0 {
 		return nil
 	}
-	err := all.Read(ctx, source.Want{Columns: wanted}, func(b *block.Block) error {
+	err := all.Read(ctx, block.Want{Columns: wanted}, func(b *block.Block) error {
 		for i, column := range block.AppendColumns(nil, b, all.Samples()) {
 			Expand(values[b.FirstIndex+int64(i)], column)
 		}
@@ -60,7 +60,7 @@ func (p *Picker) take(ctx context.Context, all source.Matrix, file *source.File)
 }
 
 // Features hides the columns that are no features, and numbers the rest without gaps.
-func (p *Picker) Features(all source.Matrix) source.Matrix {
+func (p *Picker) Features(all block.Matrix) block.Matrix {
 	if len(p.aside) == 0 {
 		return all
 	}
@@ -73,7 +73,7 @@ func (p *Picker) Features(all source.Matrix) source.Matrix {
 }
 
 type features struct {
-	source.Matrix
+	block.Matrix
 	runs   block.Ranges // of positions
 	firsts []int64      // the index at which each run starts
 	count  int64
@@ -81,7 +81,7 @@ type features struct {
 
 func (f *features) Columns() int64 { return f.count }
 
-func (f *features) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (f *features) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	want.Columns = f.positions(want.Columns)
 	return f.Matrix.Read(ctx, want, func(b *block.Block) error {
 		i := sort.Search(len(f.runs), func(i int) bool { return f.runs[i].End > b.FirstIndex })

@@ -5,8 +5,7 @@ import (
 	"runtime"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 // MaxWidth bounds the columns of a block, and so its labels.
@@ -20,7 +19,7 @@ type Packed struct {
 }
 
 // Width is how many columns make a block.
-func (p Packed) Width() int { return min(max(source.BlockBytes/p.ColumnBytes, 1), MaxWidth) }
+func (p Packed) Width() int { return min(max(block.UsualBytes/p.ColumnBytes, 1), MaxWidth) }
 
 // Where mapping is dear, runs that fit the second-level cache are copied, unless that leaves the kernels too few columns.
 const copyBytes, fewestCopied = 256 << 10, 8

@@ -7,7 +7,7 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // MaxSamples bounds the length of a column. It keeps a few bytes of sparse or

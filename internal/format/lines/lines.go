@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
-	"github.com/screend/screend/internal/decompress"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/decompress"
 )
 
 // MaxBytes is the longest line.

@@ -12,8 +12,8 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 const matrixName = "matrix.mtx"

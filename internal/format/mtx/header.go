@@ -11,7 +11,7 @@ import (
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const (

@@ -7,8 +7,7 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // matrix is sparse columns, stored in segments that cover them all.
@@ -69,7 +68,7 @@ func (m *matrix) Columns() int64           { return m.columns }
 func (m *matrix) Encoding() block.Encoding { return block.Sparse }
 func (m *matrix) Close() error             { return errors.Join(m.store.Close(), m.names.Close()) }
 
-func (m *matrix) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (m *matrix) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	return layout.Each(ctx, workers(), slices.Values(m.segments), func(data *[]byte, s *segment) error {
 		all := block.Ranges{s.columns}
 		wanted := all.Minus(all.Minus(want.Columns))
@@ -100,7 +99,7 @@ func (m *matrix) Read(ctx context.Context, want source.Want, visit func(*block.B
 
 // cut makes a block of as much of a run as one should hold.
 func (m *matrix) cut(a arrays, run block.Range) *block.Block {
-	const blockCells = source.BlockBytes / 12
+	const blockCells = block.UsualBytes / 12
 	counts := make([]uint32, run.End-run.Start)
 	first, _ := slices.BinarySearch(a.filled, uint32(run.Start))
 	next := first

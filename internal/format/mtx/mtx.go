@@ -12,10 +12,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/screend/screend/internal/decompress"
+	"github.com/screend/screend/internal/format/decompress"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // Detect says whether a path is a MatrixMarket file, compressed or not, or a folder with one.

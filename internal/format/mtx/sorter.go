@@ -11,7 +11,7 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 var (

@@ -11,8 +11,8 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const zipMagic = "PK\x03\x04"
@@ -42,7 +42,7 @@ func Open(ctx context.Context, r source.Request) (*source.File, error) {
 	return picker.File(ctx, all)
 }
 
-func openMatrix(ctx context.Context, file *mapped.File, r source.Request) (source.Matrix, error) {
+func openMatrix(ctx context.Context, file *mapped.File, r source.Request) (block.Matrix, error) {
 	h, err := readHeader(file, file.Size())
 	if err != nil {
 		return nil, fault.New(fault.InvalidData, "%q %v", r.Path, err)
@@ -82,13 +82,13 @@ func (a array) columnBytes() int { return a.samples * a.dtype.encodedSize() }
 // Long columns come several at a time even so, which the kernels need for their speed.
 func (a array) cachedWidth() int {
 	const several = 16
-	return max(min(cachedBytes/a.columnBytes(), layout.MaxWidth)/several*several, min(several, 4*source.BlockBytes/a.columnBytes()), 1)
+	return max(min(cachedBytes/a.columnBytes(), layout.MaxWidth)/several*several, min(several, 4*block.UsualBytes/a.columnBytes()), 1)
 }
 
 // byColumn is an array in which each feature's values lie together.
 type byColumn struct{ array }
 
-func (a byColumn) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (a byColumn) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	packed := layout.Packed{File: a.file, Offset: a.offset, ColumnBytes: a.samples * a.dtype.size}
 	width := packed.Width()
 	if !a.dtype.native() {

@@ -11,7 +11,7 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/formattest"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 var opener = formattest.Opener(Open)
@@ -153,7 +153,7 @@ func TestTruncationWhileReading(t *testing.T) {
 		if err := os.Truncate(path, 5000); err != nil {
 			t.Skip(err)
 		}
-		err := m.Read(t.Context(), source.Want{Columns: block.Ranges{{End: 3000}}}, func(b *block.Block) error {
+		err := m.Read(t.Context(), block.Want{Columns: block.Ranges{{End: 3000}}}, func(b *block.Block) error {
 			_ = slices.Clone(b.Data)
 			return nil
 		})

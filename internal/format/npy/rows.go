@@ -9,9 +9,8 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 const (
@@ -30,7 +29,7 @@ type byRow struct {
 	width, workers int
 }
 
-func openByRow(ctx context.Context, a array, progress func(done, total int64)) (source.Matrix, error) {
+func openByRow(ctx context.Context, a array, progress func(done, total int64)) (block.Matrix, error) {
 	size := a.dtype.encodedSize()
 	workers := min(runtime.GOMAXPROCS(0), stripsBytes/(a.samples*leastRead))
 	if workers < min(runtime.GOMAXPROCS(0), 2) || a.columns*int64(size) < leastRead {
@@ -45,7 +44,7 @@ func openByRow(ctx context.Context, a array, progress func(done, total int64)) (
 }
 
 // spoolRows transposes an array once, for when its strips would be too narrow.
-func spoolRows(ctx context.Context, a array, progress func(done, total int64)) (source.Matrix, error) {
+func spoolRows(ctx context.Context, a array, progress func(done, total int64)) (block.Matrix, error) {
 	values := spool.New(a.dtype.encoding)
 	rows := values.AppendRows(a.columns)
 	var raw, piece []byte
@@ -77,7 +76,7 @@ func (a byRow) stride() int {
 	return ((a.width*a.dtype.encodedSize()+cacheLine-1)/cacheLine | 1) * cacheLine
 }
 
-func (a byRow) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (a byRow) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	size, stride := a.dtype.encodedSize(), a.stride()
 	room, release := mapped.Scratch(a.workers * a.samples * stride)
 	defer release()

@@ -3,7 +3,7 @@ package npy
 import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
+	"github.com/screend/screend/internal/format/mapped"
 )
 
 // viewableRows is a row-major array whose values can be used where they lie.
@@ -12,7 +12,7 @@ type viewableRows struct{ byRow }
 // Rows are used this many at a time at least, so that their sums stay in registers.
 const fewestRows = 6
 
-// ViewRows implements source.RowMajor.
+// ViewRows implements block.RowMajor.
 func (a viewableRows) ViewRows(columns block.Range, calls int, visit func(firstSample int, rows [][]byte) error) error {
 	size := int64(a.dtype.size)
 	stride, length := a.columns*size, int((columns.End-columns.Start)*size)

@@ -9,14 +9,14 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/formattest"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/source"
 )
 
 func TestRowsInOneWindowAndInMany(t *testing.T) {
 	const samples, columns = 14, 40_000
 	file := formattest.Opener(Open).Open(t, source.Request{Path: write(t, save(formattest.Grid(samples, columns, ramp), "<f8", false))})
-	m, viewable := file.Matrix.(source.RowMajor)
+	m, viewable := file.Matrix.(block.RowMajor)
 	if viewable != mapped.InPlace {
 		t.Fatalf("viewable is %v", viewable)
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // readBim checks every line, shows its name to the picker and keeps it for later passes.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // MissingCode is the number that PLINK's text files use for a missing value.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // FamPhenotype names the phenotype of a .fam file, as PLINK does.

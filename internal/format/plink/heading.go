@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // Phenotypes reads a phenotype or covariate file, or a .fam. It returns the columns of

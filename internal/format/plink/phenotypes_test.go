@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/screend/screend/internal/format/formattest"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 var (

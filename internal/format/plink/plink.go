@@ -14,9 +14,9 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/mapped"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/mapped"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 const (
@@ -189,7 +189,7 @@ func (g *genotypes) Columns() int64           { return g.variants.Len() }
 func (g *genotypes) Encoding() block.Encoding { return block.Genotype }
 func (g *genotypes) Close() error             { return errors.Join(g.bed.Close(), g.variants.Close()) }
 
-func (g *genotypes) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (g *genotypes) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	packed := g.packed()
 	return packed.Walk(ctx, want.Columns, packed.Width(), func(run block.Range, data []byte, _ *[]byte) error {
 		b := layout.NewBlock(run, g.samples, block.Genotype, data)

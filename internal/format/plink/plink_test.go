@@ -10,7 +10,7 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/formattest"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 var (
@@ -66,7 +66,7 @@ func TestTakingAndLabels(t *testing.T) {
 	formattest.Check(t, formattest.Read(t, file.Matrix), tiny[1:2])
 	var got []string
 	for _, labels := range []bool{true, false} {
-		err := file.Matrix.Read(t.Context(), source.Want{Columns: block.Ranges{{End: 1}}, Labels: labels}, func(b *block.Block) error {
+		err := file.Matrix.Read(t.Context(), block.Want{Columns: block.Ranges{{End: 1}}, Labels: labels}, func(b *block.Block) error {
 			for _, v := range b.Variants {
 				got = append(got, fmt.Sprintln(v.Chromosome, v.Position, v.CountedAllele, v.OtherAllele))
 			}

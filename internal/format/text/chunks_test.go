@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // randomTable has a column of ids, and values of many lengths, some missing and some quoted.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // held is a column, or a row when features are in rows, that is kept as text.

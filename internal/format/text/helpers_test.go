@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // content is a file with its matrix read out.
@@ -43,7 +43,7 @@ func contentOf(file *source.File) (*content, error) {
 	defer m.Close()
 	c.names, c.columns = make([]string, m.Columns()), make([][]float64, m.Columns())
 	var mu sync.Mutex
-	want := source.Want{Columns: block.Ranges{{End: m.Columns()}}, Labels: true}
+	want := block.Want{Columns: block.Ranges{{End: m.Columns()}}, Labels: true}
 	return c, m.Read(context.Background(), want, func(b *block.Block) error {
 		mu.Lock()
 		defer mu.Unlock()

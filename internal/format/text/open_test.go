@@ -10,7 +10,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 func write(t *testing.T, data []byte) string {

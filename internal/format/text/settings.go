@@ -8,7 +8,7 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // settings are the user's choices. Zero values are left to be detected.

@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // stream is a file's raw bytes. It reports progress and stops with its context.

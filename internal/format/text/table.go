@@ -5,10 +5,10 @@ import (
 	"io"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/decompress"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/decompress"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // mostSamples bounds what is held for each sample: its id, response and covariates.

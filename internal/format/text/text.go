@@ -11,8 +11,8 @@ import (
 	"strconv"
 
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
-	"github.com/screend/screend/internal/spool"
+	"github.com/screend/screend/internal/format/source"
+	"github.com/screend/screend/internal/format/spool"
 )
 
 // Open reads a whole table. The path "-" is standard input.

@@ -12,7 +12,6 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/source"
 )
 
 // Problem is a seeded job and its columns.
@@ -45,7 +44,7 @@ func NewProblem(seed uint64, samples, blocks, width int) *Problem {
 }
 
 // Matrix is all the blocks.
-func (p *Problem) Matrix() source.Matrix { return source.InMemory(len(p.Request.Y), p.Blocks...) }
+func (p *Problem) Matrix() block.Matrix { return block.InMemory(len(p.Request.Y), p.Blocks...) }
 
 // Columns is how many there are in all.
 func (p *Problem) Columns() int64 { return p.Matrix().Columns() }

@@ -11,14 +11,13 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/job"
-	"github.com/screend/screend/internal/source"
 )
 
 func (p problem) String() string {
 	return fmt.Sprintf("seed %d, %d x %d, %d covariates, {%v}", p.seed, len(p.y), len(p.x), len(p.covariates), p.options)
 }
 
-func (p problem) runOn(m source.Matrix) (*pb.Result, error) {
+func (p problem) runOn(m block.Matrix) (*pb.Result, error) {
 	request := &pb.CreateJobRequest{Y: p.y, Options: p.options, WidestEncoding: m.Encoding()}
 	for _, values := range p.covariates {
 		request.Covariates = append(request.Covariates, &pb.Covariate{Values: values})
@@ -26,8 +25,8 @@ func (p problem) runOn(m source.Matrix) (*pb.Result, error) {
 	return job.Run(context.Background(), request, m, nil)
 }
 
-func (p problem) matrix(encoding block.Encoding, width int) source.Matrix {
-	return source.InMemory(len(p.y), p.blocks(encoding, width)...)
+func (p problem) matrix(encoding block.Encoding, width int) block.Matrix {
+	return block.InMemory(len(p.y), p.blocks(encoding, width)...)
 }
 
 func (p problem) try() (*pb.Result, error) { return p.runOn(p.matrix(block.Float64, len(p.x))) }
@@ -37,7 +36,7 @@ func (p problem) run(t *testing.T) *pb.Result {
 	return p.mustRunOn(t, p.matrix(block.Float64, len(p.x)))
 }
 
-func (p problem) mustRunOn(t *testing.T, m source.Matrix) *pb.Result {
+func (p problem) mustRunOn(t *testing.T, m block.Matrix) *pb.Result {
 	t.Helper()
 	result, err := p.runOn(m)
 	if err != nil {

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
 )
 
 const (
@@ -22,7 +21,7 @@ const (
 // Matrix ends the writing and serves the given columns, renumbered from 0. Names
 // may be nil, and are numbered as the spool's columns are. Closing the matrix
 // closes the spool and the names.
-func (s *Spool) Matrix(samples int, columns block.Range, names *Names) source.Matrix {
+func (s *Spool) Matrix(samples int, columns block.Range, names *Names) block.Matrix {
 	return &matrix{s, samples, columns, names}
 }
 
@@ -40,7 +39,7 @@ func (m *matrix) Close() error             { return errors.Join(m.spool.Close(),
 
 func (m *matrix) columnBytes() int { return m.samples * m.spool.width }
 
-func (m *matrix) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (m *matrix) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	workers, step := m.plan()
 	bands := make(chan block.Range, workers)
 	group, running := errgroup.WithContext(ctx)
@@ -81,8 +80,8 @@ func (m *matrix) plan() (workers int, step int64) {
 		}
 	}
 	columnBytes := max(m.columnBytes(), 1)
-	workers = min(runtime.GOMAXPROCS(0), max(readingBytes/max(columnBytes, source.BlockBytes), 2))
-	bandBytes := min(max(source.BlockBytes, crossed*goodReadBytes), readingBytes/workers)
+	workers = min(runtime.GOMAXPROCS(0), max(readingBytes/max(columnBytes, block.UsualBytes), 2))
+	bandBytes := min(max(block.UsualBytes, crossed*goodReadBytes), readingBytes/workers)
 	return workers, int64(max(bandBytes/columnBytes, 1))
 }
 
@@ -99,7 +98,7 @@ func (r *reader) read(ctx context.Context, band block.Range) error {
 		return err
 	}
 	size := r.columnBytes()
-	step := int64(min(max(source.BlockBytes/max(size, 1), 1), mostColumns))
+	step := int64(min(max(block.UsualBytes/max(size, 1), 1), mostColumns))
 	for start := band.Start; start < band.End; start += step {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -11,16 +11,15 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/source"
 )
 
 // shuffled reads its columns one block at a time, in a new order on every pass.
 type shuffled struct {
-	source.Matrix
+	block.Matrix
 	g generator
 }
 
-func (s shuffled) Read(ctx context.Context, want source.Want, visit func(*block.Block) error) error {
+func (s shuffled) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	copies := make(chan *block.Block, s.Columns())
 	err := s.Matrix.Read(ctx, want, func(b *block.Block) error {
 		copies <- proto.CloneOf(b)
@@ -100,7 +99,7 @@ func TestEncodingsDoNotChangeTheAnswer(t *testing.T) {
 			for i, encoding := range encodings[:min(len(encodings), len(mixed)-1)] {
 				mixed[i] = p.blocks(encoding, 11)[i]
 			}
-			requireSame(t, p, p.mustRunOn(t, source.InMemory(n, mixed...)), want)
+			requireSame(t, p, p.mustRunOn(t, block.InMemory(n, mixed...)), want)
 			for _, encoding := range encodings {
 				requireSame(t, p, p.mustRunOn(t, p.matrix(encoding, 37)), want)
 			}

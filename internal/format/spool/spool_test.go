@@ -15,7 +15,6 @@ import (
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/source"
 )
 
 // grid is random values in both layouts.
@@ -60,7 +59,7 @@ func (g grid) check(t *testing.T, s *Spool) {
 	defer m.Close()
 	want := block.Ranges{{End: m.Columns()}}.Minus(block.Ranges{{Start: 1, End: 2}})
 	size, visits := block.ColumnBytes(g.encoding, g.samples), make([]atomic.Int32, m.Columns())
-	must(t, m.Read(t.Context(), source.Want{Columns: want, Labels: true}, func(b *block.Block) error {
+	must(t, m.Read(t.Context(), block.Want{Columns: want, Labels: true}, func(b *block.Block) error {
 		for i, column := range block.AppendColumns(nil, b, g.samples) {
 			j := int(b.FirstIndex) + i
 			visits[j].Add(1)
@@ -107,7 +106,7 @@ func TestStreamsComeBackAsColumns(t *testing.T) {
 func TestAHoleIsAnErrorAndNotZeros(t *testing.T) {
 	s := New(block.Int8)
 	must(t, s.PutRows(0, 0, 2, []byte{1, 2}))
-	err := s.Matrix(2, block.Range{End: 2}, nil).Read(t.Context(), source.Want{Columns: block.Ranges{{End: 2}}}, func(*block.Block) error { return nil })
+	err := s.Matrix(2, block.Range{End: 2}, nil).Read(t.Context(), block.Want{Columns: block.Ranges{{End: 2}}}, func(*block.Block) error { return nil })
 	if err == nil {
 		t.Error("a matrix with a missing row was read")
 	}
@@ -116,7 +115,7 @@ func TestAHoleIsAnErrorAndNotZeros(t *testing.T) {
 func TestReadStopsOnAnErrorOrCancellation(t *testing.T) {
 	s := New(block.Int8)
 	must(t, s.PutColumns(0, 0, 1, make([]byte, 1<<20)))
-	m, want := s.Matrix(1, block.Range{End: 1 << 20}, nil), source.Want{Columns: block.Ranges{{End: 1 << 20}}}
+	m, want := s.Matrix(1, block.Range{End: 1 << 20}, nil), block.Want{Columns: block.Ranges{{End: 1 << 20}}}
 	if err := m.Read(t.Context(), want, func(*block.Block) error { return io.ErrNoProgress }); !errors.Is(err, io.ErrNoProgress) {
 		t.Errorf("got %v", err)
 	}

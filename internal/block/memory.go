@@ -1,18 +1,14 @@
-package source
+package block
 
-import (
-	"context"
-
-	"github.com/screend/screend/internal/block"
-)
+import "context"
 
 // InMemory is a matrix of valid blocks that the caller holds. They are visited
 // in the order given, on the goroutine that calls Read.
-func InMemory(samples int, blocks ...*block.Block) Matrix { return inMemory{samples, blocks} }
+func InMemory(samples int, blocks ...*Block) Matrix { return inMemory{samples, blocks} }
 
 type inMemory struct {
 	samples int
-	blocks  []*block.Block
+	blocks  []*Block
 }
 
 func (m inMemory) Samples() int { return m.samples }
@@ -26,24 +22,24 @@ func (m inMemory) Columns() int64 {
 	return columns
 }
 
-func (m inMemory) Encoding() block.Encoding {
-	widest := block.Genotype
+func (m inMemory) Encoding() Encoding {
+	widest := Genotype
 	for _, b := range m.blocks {
-		if block.Wider(b.Encoding, widest) {
+		if Wider(b.Encoding, widest) {
 			widest = b.Encoding
 		}
 	}
 	return widest
 }
 
-func (m inMemory) Read(ctx context.Context, want Want, visit func(*block.Block) error) error {
+func (m inMemory) Read(ctx context.Context, want Want, visit func(*Block) error) error {
 	for _, b := range m.blocks {
-		span := block.Ranges{block.Span(b)}
+		span := Ranges{Span(b)}
 		for _, part := range span.Minus(span.Minus(want.Columns)) {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if err := visit(block.Slice(b, m.samples, part)); err != nil {
+			if err := visit(Slice(b, m.samples, part)); err != nil {
 				return err
 			}
 		}

@@ -8,7 +8,7 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
-	"github.com/screend/screend/internal/words"
+	"github.com/screend/screend/internal/wire"
 )
 
 // Job writes how a job stands, for people.
@@ -17,7 +17,7 @@ func Job(w io.Writer, j *pb.Job) error {
 	entry := func(label, text string) { out.WriteString(wrap(fmt.Sprintf("%-12s", label), text)) }
 	entry("Job", Escape(j.Id))
 	entry("Created", created(j))
-	entry("Method", words.Method(j.GetOptions().GetMethod()))
+	entry("Method", wire.Word(j.GetOptions().GetMethod()))
 	entry("Samples", Grouped(int64(j.Samples)))
 	entry("State", state(j))
 	entry("Received", columnSet(j.Received))
@@ -33,7 +33,7 @@ func Jobs(w io.Writer, jobs []*pb.Job) error {
 	var g grid
 	g.add("Job", "Created", "Method", "Samples", "Columns", "State")
 	for _, j := range jobs {
-		g.add(Escape(j.Id), created(j), words.Method(j.GetOptions().GetMethod()),
+		g.add(Escape(j.Id), created(j), wire.Word(j.GetOptions().GetMethod()),
 			Grouped(int64(j.Samples)), Grouped(j.ColumnsReceived), state(j))
 	}
 	_, err := io.WriteString(w, g.String())

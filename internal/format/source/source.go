@@ -2,43 +2,8 @@
 package source
 
 import (
-	"context"
-
 	"github.com/screend/screend/internal/block"
 )
-
-// BlockBytes is about how much data a block should hold; a block has at least one column.
-const BlockBytes = 4 << 20
-
-// Matrix is feature columns, indexed from 0 without gaps, that can be read any number of times.
-type Matrix interface {
-	Samples() int
-	Columns() int64
-	// Encoding is the widest encoding among the blocks.
-	Encoding() block.Encoding
-	// Read visits each wanted column exactly once, in blocks, in any order, from
-	// up to GOMAXPROCS goroutines at once, and stops at the first error. A block
-	// and its bytes are valid only until visit returns, but its names and variants
-	// may be kept. Calls to Read must not overlap.
-	Read(ctx context.Context, want Want, visit func(*block.Block) error) error
-	Close() error
-}
-
-// RowMajor is a Matrix of unnamed float columns that is stored sample by sample, and so
-// is quicker to read that way.
-type RowMajor interface {
-	Matrix
-	// ViewRows visits some columns of every sample, in order, a few samples at a time. The
-	// rows are valid until visit returns. The given number of calls may run at once.
-	ViewRows(columns block.Range, calls int, visit func(firstSample int, rows [][]byte) error) error
-}
-
-// Want says what to read.
-type Want struct {
-	Columns block.Ranges
-	// Labels is false when names and variants would go unused and may be left out.
-	Labels bool
-}
 
 // Request says how to open a file.
 type Request struct {
@@ -75,7 +40,7 @@ type TextOptions struct {
 
 // File is an opened file.
 type File struct {
-	Matrix  Matrix
+	Matrix  block.Matrix
 	Samples int
 	// IDs has one id for each sample, or is nil.
 	IDs []string

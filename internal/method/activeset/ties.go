@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 )
 
 // breakTies picks among equally good solutions, as if each column's penalty were raised by a hair

@@ -12,8 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	pb "github.com/screend/screend/gen/screend/v1"
-	"github.com/screend/screend/internal/words"
+	"github.com/screend/screend/internal/wire"
 )
 
 // JSON writes a message of the API under its own field names. Unlike protojson
@@ -59,7 +58,7 @@ func writeValue(out *bytes.Buffer, field protoreflect.FieldDescriptor, value pro
 	case protoreflect.Message:
 		writeMessage(out, v)
 	case protoreflect.EnumNumber:
-		writeString(out, enumWord(field.Enum(), v))
+		writeString(out, wire.EnumWord(field.Enum(), v))
 	case string:
 		writeString(out, v)
 	case float64:
@@ -70,19 +69,6 @@ func writeValue(out *bytes.Buffer, field protoreflect.FieldDescriptor, value pro
 		}
 	default:
 		fmt.Fprint(out, v)
-	}
-}
-
-func enumWord(enum protoreflect.EnumDescriptor, number protoreflect.EnumNumber) string {
-	switch enum.Name() {
-	case "Method":
-		return words.Method(pb.Method(number))
-	case "Target":
-		return words.Target(pb.Target(number))
-	case "SigmaSource":
-		return words.SigmaSource(pb.SigmaSource(number))
-	default:
-		return fmt.Sprint(number)
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/screend/screend/internal/linalg"
+	"github.com/screend/screend/internal/method/linalg"
 )
 
 // Ways in which there is no solution to report.

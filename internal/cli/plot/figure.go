@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	pb "github.com/screend/screend/gen/screend/v1"
-	"github.com/screend/screend/internal/report"
+	"github.com/screend/screend/internal/cli/report"
 )
 
 // mostRows keeps the picture within what viewers open.
