@@ -56,7 +56,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func escapeLines(err error) string {
-	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
+	lines := strings.Split(strings.TrimSpace(withFlags(err.Error())), "\n")
 	for i, line := range lines {
 		lines[i] = report.Escape(strings.ReplaceAll(line, "\t", "  "))
 	}
@@ -118,6 +118,6 @@ func needs(least, most int) cobra.PositionalArgs {
 func (c *console) warn(warnings ...string) {
 	c.bar.Stop()
 	for _, warning := range warnings {
-		fmt.Fprintln(c.errs, "warning:", report.Escape(warning))
+		fmt.Fprintln(c.errs, "warning:", report.Escape(withFlags(warning)))
 	}
 }

@@ -104,6 +104,7 @@ func (j *jobCommands) finishCommand() *cobra.Command {
 				return err
 			}
 			if after.Done {
+				spellWarnings(after.Result)
 				return j.answer(format, "done", after)
 			}
 			return j.answer(format, "again", after)
@@ -138,6 +139,7 @@ func (j *jobCommands) showCommand() *cobra.Command {
 }
 
 func (j *jobCommands) show(found *pb.Job, o output) error {
+	spellWarnings(found.Result)
 	switch {
 	case found.Result != nil && o.format == formatJSON:
 		return errors.Join(report.JSON(j.out, found), j.warnAndPlot(found.Result, o))

@@ -121,6 +121,7 @@ func (c *console) run(ctx context.Context, f *runFlags, data []string) error {
 		}
 		return err
 	}
+	spellWarnings(result)
 	model := report.Model{Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: f.files.Covariates, Options: &f.options}
 	return c.present(result, model, f.output)
 }

@@ -1,9 +1,8 @@
-// Package fault is the one error type for everything that a user can put right.
+// Package fault is what a user is told: the one error type for everything that they can put right, and warnings.
 package fault
 
 import (
 	"errors"
-	"fmt"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 )
@@ -34,9 +33,9 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Message }
 
-// New formats an Error. Quote users' text with %q.
+// New formats an Error. Quote users' text with %q, and put an option between backticks.
 func New(reason pb.Reason, format string, args ...any) error {
-	return &Error{Reason: reason, Message: fmt.Sprintf(format, args...)}
+	return &Error{Reason: reason, Message: sentence(format, args...)}
 }
 
 // ReasonOf finds the reason in err's chain, or REASON_UNSPECIFIED.

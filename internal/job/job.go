@@ -193,7 +193,7 @@ func (j *Job) checkComplete(columns int64) error {
 			j.Pass(), received, j.summary.Seen, columns)
 	case j.Pass() > 1 && j.summary.Digest != j.state.Census.Digest:
 		return fault.New(fault.DataChanged, "the data changed between passes: in pass %d some column's values, index or encoding differ "+
-			"from the first pass; send the same data again, or use --one-pass for data that cannot be repeated", j.Pass())
+			"from the first pass; send the same data again, or use `one_pass` for data that cannot be repeated", j.Pass())
 	}
 	return nil
 }

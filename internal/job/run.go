@@ -13,7 +13,7 @@ import (
 func Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
 	if m.Samples() != len(req.GetY()) {
 		return nil, fault.New(fault.InvalidData, "the matrix has %d samples but the response has %d; "+
-			"check the files, and --features-in-rows", m.Samples(), len(req.GetY()))
+			"check the files, and `features_in_rows`", m.Samples(), len(req.GetY()))
 	}
 	if progress == nil {
 		progress = func(int, int64, int64) {}

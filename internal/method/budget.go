@@ -92,7 +92,7 @@ func Footprint(req *pb.CreateJobRequest) (Memory, error) {
 	}
 	if max(shape.BoardBytes(), vector*int64(b.selected)) > maxBytes {
 		return Memory{}, fault.New(fault.LimitExceeded, "holding %d columns of %d samples would take more than the limit of %d GiB; "+
-			"lower -k or --contenders", max(b.contenders, b.selected), samples, maxBytes>>30)
+			"lower `k` or `contenders`", max(b.contenders, b.selected), samples, maxBytes>>30)
 	}
 	return memory, nil
 }

@@ -108,7 +108,7 @@ func (s *step) warnOfCopies(f *fit, scores []float64) {
 	for j, member := range f.members {
 		// With one degree of freedom, every column is the response.
 		if math.Abs(scores[j]) >= (1-1e-12)*whole && s.Kept()-s.Rank() > 1 {
-			s.warn("Column %q is the response itself, up to its units; --exclude it.", member.Name)
+			s.warn("Column %q is the response itself, up to its units; `exclude` it.", member.Name)
 		}
 		if f.spreads[j] > nearlyDependent {
 			inflated = append(inflated, member.Name)
@@ -116,7 +116,7 @@ func (s *step) warnOfCopies(f *fit, scores []float64) {
 	}
 	if len(inflated) > 0 {
 		s.warn("These columns are copies or sums of each other but for rounding, so their separate slopes mean little: %s. "+
-			"--exclude one of them, or use --target marginal.", list(inflated, strconv.Quote))
+			"`exclude` one of them, or use `target=marginal`.", list(inflated, strconv.Quote))
 	}
 }
 

@@ -29,7 +29,7 @@ func (s *step) infer() (*pb.Result, error) {
 		s.complete(c, s.spreads[j], outer, inner)
 		if !usable(c) {
 			return nil, fault.New(fault.NoAnswer, "the slope of column %q, or its standard error, is beyond what a float64 holds; "+
-				"rescale the column or the response, or check --sigma", c.Name)
+				"rescale the column or the response, or check `sigma`", c.Name)
 		}
 		switch {
 		case r.Randomize != nil:
@@ -41,12 +41,12 @@ func (s *step) infer() (*pb.Result, error) {
 	}
 	if len(tied) > 0 {
 		s.warn("Scores tie at the edge of the selection, as they often do with a 0/1 response or rare variants, so the data say nothing "+
-			"about %s: the interval is infinite and p is 1. --randomize 0.25 breaks ties.",
+			"about %s: the interval is infinite and p is 1. `randomize=0.25` breaks ties.",
 			list(tied, func(c *pb.Coefficient) string { return fmt.Sprintf("%q", c.Name) }))
 	}
 	if len(wide) > 0 {
 		s.warn("Intervals over %d times as wide as the naive ones (%d of %d) come from estimates that lie close to where the selection "+
-			"would change; --randomize 0.25 keeps all within 2.24 times.", veryWide, len(wide), len(r.Coefficients))
+			"would change; `randomize=0.25` keeps all within 2.24 times.", veryWide, len(wide), len(r.Coefficients))
 	}
 	if r.Method != pb.Method_METHOD_OMP {
 		slices.SortFunc(r.Coefficients, func(a, b *pb.Coefficient) int { return topk.Compare(ranked(a), ranked(b)) })

@@ -75,22 +75,22 @@ func checkRanges(o *pb.Options, t traits) error {
 	}
 	switch {
 	case o.K != nil && (*o.K < 1 || *o.K > maxK):
-		return wrongOption("-k is %d; give a number from 1 to %d", *o.K, maxK)
+		return wrongOption("`k` is %d; give a number from 1 to %d", *o.K, maxK)
 	case outside(o.Sigma, minScale, maxScale):
-		return wrongOption("--sigma is %g; give the noise's standard deviation, a positive number (from %g to %g), "+
+		return wrongOption("`sigma` is %g; give the noise's standard deviation, a positive number (from %g to %g), "+
 			"or leave it out to have it estimated", *o.Sigma, minScale, maxScale)
 	case outside(o.Lambda, minScale, maxScale):
-		return wrongOption("--lambda is %g; give a positive number (from %g to %g)", *o.Lambda, minScale, maxScale)
+		return wrongOption("`lambda` is %g; give a positive number (from %g to %g)", *o.Lambda, minScale, maxScale)
 	case outside(o.Level, minLevel, maxLevel):
-		return wrongOption("--level is %g; give a number between 0 and 1, such as 0.95", *o.Level)
+		return wrongOption("`level` is %g; give a number between 0 and 1, such as 0.95", *o.Level)
 	case math.IsNaN(o.NullValue) || math.IsInf(o.NullValue, 0):
-		return wrongOption("--null is %g; give a finite slope to test against", o.NullValue)
+		return wrongOption("`null_value` is %g; give a finite slope to test against", o.NullValue)
 	case outside(o.Randomize, minGamma, maxGamma):
-		return wrongOption("--randomize is %g; give a number from %g to %g, such as 0.25", *o.Randomize, minGamma, maxGamma)
+		return wrongOption("`randomize` is %g; give a number from %g to %g, such as 0.25", *o.Randomize, minGamma, maxGamma)
 	case o.Seed != nil && (*o.Seed < 0 || *o.Seed > maxSeed):
-		return wrongOption("--seed is %d; give a whole number from 0 to %d", *o.Seed, int64(maxSeed))
+		return wrongOption("`seed` is %d; give a whole number from 0 to %d", *o.Seed, int64(maxSeed))
 	case o.Contenders != nil && (*o.Contenders < fewest || *o.Contenders > stream.MaxKeep):
-		return wrongOption("--contenders is %d; give a number from %d to %d, and no less than -k", *o.Contenders, fewest, stream.MaxKeep)
+		return wrongOption("`contenders` is %d; give a number from %d to %d, and no less than `k`", *o.Contenders, fewest, stream.MaxKeep)
 	}
 	return nil
 }
@@ -99,22 +99,22 @@ func checkCombination(o *pb.Options, t traits) error {
 	name := wire.Word(o.Method)
 	switch {
 	case o.K != nil && !t.takesK():
-		return wrongOption("-k does not go with --method %s, which decides for itself how many columns to select; "+
-			"leave it out, or use --method screen-%s", name, name)
+		return wrongOption("`k` does not go with `method=%s`, which decides for itself how many columns to select; "+
+			"leave it out, or use `method=screen-%s`", name, name)
 	case o.Method == pb.Method_METHOD_OMP && o.GetK() > maxOMPSteps:
-		return wrongOption("-k is %d, but --method omp takes at most %d steps; lower it, or use --method screen-lasso", o.GetK(), maxOMPSteps)
+		return wrongOption("`k` is %d, but `method=omp` takes at most %d steps; lower it, or use `method=screen-lasso`", o.GetK(), maxOMPSteps)
 	case o.Lambda != nil && !t.lasso:
-		return wrongOption("--lambda does not go with --method %s; leave it out, or use --method lasso or screen-lasso", name)
+		return wrongOption("`lambda` does not go with `method=%s`; leave it out, or use `method=lasso` or screen-lasso", name)
 	case t.lasso && o.NoStandardize && o.Lambda == nil:
-		return wrongOption("--no-standardize leaves --method %s without a default penalty; give --lambda", name)
+		return wrongOption("`no_standardize` leaves `method=%s` without a default penalty; give `lambda`", name)
 	case o.Target == pb.Target_TARGET_MARGINAL && o.Method > pb.Method_METHOD_SCREEN:
-		return wrongOption("--target marginal does not go with --method %s; use --method screen", name)
+		return wrongOption("`target=marginal` does not go with `method=%s`; use `method=screen`", name)
 	case o.Seed != nil && o.Randomize == nil:
-		return wrongOption("--seed only sets the noise of --randomize; add --randomize 0.25, or leave it out")
+		return wrongOption("`seed` only sets the noise of `randomize`; add `randomize=0.25`, or leave it out")
 	case o.OnePass && !t.screens:
-		return wrongOption("--method %s cannot run in one pass; leave out --one-pass, or use --method screen, screen-lasso or screen-nnls", name)
+		return wrongOption("`method=%s` cannot run in one pass; leave out `one_pass`, or use `method=screen`, screen-lasso or screen-nnls", name)
 	case o.OnePass && o.Randomize != nil && o.Sigma == nil:
-		return wrongOption("--randomize needs sigma before it selects, and estimating it takes a pass of its own; give --sigma, or leave out --one-pass")
+		return wrongOption("`randomize` needs sigma before it selects, and estimating it takes a pass of its own; give `sigma`, or leave out `one_pass`")
 	}
 	return nil
 }

@@ -45,9 +45,9 @@ func (s *step) growWorkingSet(summary *stream.Summary) error {
 	}
 	switch {
 	case checked && s.asked.Rankings[0].Keep >= s.workingSet:
-		return fault.New(fault.NoAnswer, "more than %d columns tie for a place in the fit; raise --contenders, or use --randomize 0.25", s.workingSet)
+		return fault.New(fault.NoAnswer, "more than %d columns tie for a place in the fit; raise `contenders`, or use `randomize=0.25`", s.workingSet)
 	case s.Pass >= maxWorkingPasses:
-		return fault.New(fault.NoAnswer, "the active set was still changing after %d passes; raise --contenders", s.Pass)
+		return fault.New(fault.NoAnswer, "the active set was still changing after %d passes; raise `contenders`", s.Pass)
 	}
 	s.held = active
 	s.Residual(solution.Residual)
@@ -76,13 +76,13 @@ func (s *step) solve(columns []*topk.Contender) ([]*topk.Contender, *activeset.S
 	switch {
 	case errors.Is(err, activeset.ErrExactFit):
 		return nil, nil, fault.New(fault.NoAnswer, "non-negative least squares fits the response exactly, so it has no unique solution; "+
-			"use --method screen-nnls with -k well below the number of samples")
+			"use `method=screen-nnls` with `k` well below the number of samples")
 	case errors.Is(err, activeset.ErrTooMany):
 		return nil, nil, fault.New(fault.NoAnswer, "more than %d columns are active, which is the limit for %d samples; "+
-			"raise --lambda, or use --method screen-lasso or screen-nnls", s.selected, s.Samples())
+			"raise `lambda`, or use `method=screen-lasso` or screen-nnls", s.selected, s.Samples())
 	case errors.Is(err, activeset.ErrNotOptimal):
 		return nil, nil, fault.New(fault.NoAnswer, "the columns are too nearly dependent for a solution that passes the optimality check; "+
-			"raise --lambda, lower -k, or --exclude near copies")
+			"raise `lambda`, lower `k`, or `exclude` near copies")
 	case err != nil:
 		return nil, nil, err
 	}

@@ -121,7 +121,7 @@ func (p *Problem) setResponse(raw []float64) error {
 	case linalg.Norm(p.y) <= negligible*linalg.Norm(kept):
 		return badData("the response is constant once the intercept and covariates are taken out; check that it is not among the covariates")
 	case int(p.options.GetK()) > freedom:
-		return fault.New(fault.NoAnswer, "-k is %d, but %d usable samples allow at most %d once the intercept and covariates have taken %d; lower -k",
+		return fault.New(fault.NoAnswer, "`k` is %d, but %d usable samples allow at most %d once the intercept and covariates have taken %d; lower `k`",
 			p.options.GetK(), p.Kept(), freedom, p.Rank())
 	}
 	return nil

@@ -95,7 +95,7 @@ func (s *step) fitScreened(winners []*topk.Contender) (*fit, error) {
 	}
 	if len(dependent) > 0 {
 		s.warn("Selected but left out of the fit, as selected columns of lower index span them: %s. "+
-			"--target marginal leaves none out.", list(dependent, func(c *topk.Contender) string { return fmt.Sprintf("%q", c.Name) }))
+			"`target=marginal` leaves none out.", list(dependent, func(c *topk.Contender) string { return fmt.Sprintf("%q", c.Name) }))
 	}
 	return f, s.adopt(f)
 }

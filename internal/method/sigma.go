@@ -73,10 +73,10 @@ func (s *step) estimateSigma(summary *stream.Summary) error {
 	case err != nil:
 		return err
 	case pooled.freedom < 1:
-		return fault.New(fault.NoAnswer, "%d usable samples are too few to estimate sigma; give --sigma", s.Kept())
+		return fault.New(fault.NoAnswer, "%d usable samples are too few to estimate sigma; give `sigma`", s.Kept())
 	case math.Sqrt(pooled.squares) <= negligible*linalg.Norm(s.y):
 		return fault.New(fault.NoAnswer, "the columns fit the response exactly, which leaves no noise to estimate sigma from; "+
-			"--exclude any copy of the response, or give --sigma")
+			"`exclude` any copy of the response, or give `sigma`")
 	}
 	s.draft.Sigma = math.Sqrt(pooled.squares / float64(pooled.freedom))
 	return nil

@@ -140,7 +140,7 @@ func (s *step) settleOptions(board topk.Board) error {
 		return nil
 	}
 	if int(s.options.GetK()) > len(board.Best) {
-		return fault.New(fault.NoAnswer, "-k is %d, but only %d of the %d columns are usable (neither constant nor duplicates); lower -k",
+		return fault.New(fault.NoAnswer, "`k` is %d, but only %d of the %d columns are usable (neither constant nor duplicates); lower `k`",
 			s.options.GetK(), len(board.Best), s.draft.P)
 	}
 	s.draft.K = new(int32(min(s.selected, len(board.Best))))

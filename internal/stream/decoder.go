@@ -60,7 +60,7 @@ func (d *Decoder) read(err error) bool {
 
 func (d *Decoder) afford(size int64) bool {
 	if size > d.Budget {
-		d.Err = fault.New(fault.LimitExceeded, "the query or summary is larger than this server allows; lower k or --contenders")
+		d.Err = fault.New(fault.LimitExceeded, "the query or summary is larger than this server allows; lower `k` or `contenders`")
 	}
 	return d.Err == nil
 }

@@ -96,7 +96,7 @@ func (Method) EnumDescriptor() ([]byte, []int) {
 type Target int32
 
 const (
-	// The same as TARGET_PARTIAL.
+	// TARGET_MARGINAL with CONDITION_COLUMN, and otherwise TARGET_PARTIAL.
 	Target_TARGET_UNSPECIFIED Target = 0
 	// The coefficient in the regression on all selected columns.
 	Target_TARGET_PARTIAL Target = 1
@@ -145,6 +145,122 @@ func (Target) EnumDescriptor() ([]byte, []int) {
 	return file_screend_v1_screend_proto_rawDescGZIP(), []int{1}
 }
 
+// What an interval is conditioned on.
+type Condition int32
+
+const (
+	// CONDITION_COLUMN with Options.threshold, and otherwise CONDITION_SET.
+	Condition_CONDITION_UNSPECIFIED Condition = 0
+	// The whole selection, with its signs.
+	Condition_CONDITION_SET Condition = 1
+	// That this one column was selected, with either sign. METHOD_SCREEN and TARGET_MARGINAL only.
+	Condition_CONDITION_COLUMN Condition = 2
+)
+
+// Enum value maps for Condition.
+var (
+	Condition_name = map[int32]string{
+		0: "CONDITION_UNSPECIFIED",
+		1: "CONDITION_SET",
+		2: "CONDITION_COLUMN",
+	}
+	Condition_value = map[string]int32{
+		"CONDITION_UNSPECIFIED": 0,
+		"CONDITION_SET":         1,
+		"CONDITION_COLUMN":      2,
+	}
+)
+
+func (x Condition) Enum() *Condition {
+	p := new(Condition)
+	*p = x
+	return p
+}
+
+func (x Condition) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Condition) Descriptor() protoreflect.EnumDescriptor {
+	return file_screend_v1_screend_proto_enumTypes[2].Descriptor()
+}
+
+func (Condition) Type() protoreflect.EnumType {
+	return &file_screend_v1_screend_proto_enumTypes[2]
+}
+
+func (x Condition) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Condition.Descriptor instead.
+func (Condition) EnumDescriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{2}
+}
+
+// What kind of response there is, and so which law a statistic follows.
+type Family int32
+
+const (
+	// The same as FAMILY_GAUSSIAN.
+	Family_FAMILY_UNSPECIFIED Family = 0
+	// Normal noise. Only this law is exact.
+	Family_FAMILY_GAUSSIAN Family = 1
+	// Noise with the shape of the adjusted response.
+	Family_FAMILY_EMPIRICAL Family = 2
+	// A response with two values, the higher marking a case. Slopes are log odds
+	// ratios. METHOD_SCREEN only.
+	Family_FAMILY_BINOMIAL Family = 3
+	// The response is a time, with CreateJobRequest.event. Slopes are log hazard
+	// ratios. METHOD_SCREEN only.
+	Family_FAMILY_COX Family = 4
+)
+
+// Enum value maps for Family.
+var (
+	Family_name = map[int32]string{
+		0: "FAMILY_UNSPECIFIED",
+		1: "FAMILY_GAUSSIAN",
+		2: "FAMILY_EMPIRICAL",
+		3: "FAMILY_BINOMIAL",
+		4: "FAMILY_COX",
+	}
+	Family_value = map[string]int32{
+		"FAMILY_UNSPECIFIED": 0,
+		"FAMILY_GAUSSIAN":    1,
+		"FAMILY_EMPIRICAL":   2,
+		"FAMILY_BINOMIAL":    3,
+		"FAMILY_COX":         4,
+	}
+)
+
+func (x Family) Enum() *Family {
+	p := new(Family)
+	*p = x
+	return p
+}
+
+func (x Family) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Family) Descriptor() protoreflect.EnumDescriptor {
+	return file_screend_v1_screend_proto_enumTypes[3].Descriptor()
+}
+
+func (Family) Type() protoreflect.EnumType {
+	return &file_screend_v1_screend_proto_enumTypes[3]
+}
+
+func (x Family) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Family.Descriptor instead.
+func (Family) EnumDescriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{3}
+}
+
 // Where the noise level came from. Only a given one makes intervals exact.
 type SigmaSource int32
 
@@ -157,6 +273,8 @@ const (
 	SigmaSource_SIGMA_SOURCE_FULL_FIT SigmaSource = 2
 	// Refitted cross-validation.
 	SigmaSource_SIGMA_SOURCE_REFITTED_CV SigmaSource = 3
+	// FAMILY_BINOMIAL and FAMILY_COX have no noise level to find: it is 1.
+	SigmaSource_SIGMA_SOURCE_FAMILY SigmaSource = 4
 )
 
 // Enum value maps for SigmaSource.
@@ -166,12 +284,14 @@ var (
 		1: "SIGMA_SOURCE_GIVEN",
 		2: "SIGMA_SOURCE_FULL_FIT",
 		3: "SIGMA_SOURCE_REFITTED_CV",
+		4: "SIGMA_SOURCE_FAMILY",
 	}
 	SigmaSource_value = map[string]int32{
 		"SIGMA_SOURCE_UNSPECIFIED": 0,
 		"SIGMA_SOURCE_GIVEN":       1,
 		"SIGMA_SOURCE_FULL_FIT":    2,
 		"SIGMA_SOURCE_REFITTED_CV": 3,
+		"SIGMA_SOURCE_FAMILY":      4,
 	}
 )
 
@@ -186,11 +306,11 @@ func (x SigmaSource) String() string {
 }
 
 func (SigmaSource) Descriptor() protoreflect.EnumDescriptor {
-	return file_screend_v1_screend_proto_enumTypes[2].Descriptor()
+	return file_screend_v1_screend_proto_enumTypes[4].Descriptor()
 }
 
 func (SigmaSource) Type() protoreflect.EnumType {
-	return &file_screend_v1_screend_proto_enumTypes[2]
+	return &file_screend_v1_screend_proto_enumTypes[4]
 }
 
 func (x SigmaSource) Number() protoreflect.EnumNumber {
@@ -199,7 +319,7 @@ func (x SigmaSource) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use SigmaSource.Descriptor instead.
 func (SigmaSource) EnumDescriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{2}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{4}
 }
 
 // How a block's values are laid out. All are column-major and little-endian.
@@ -253,11 +373,11 @@ func (x Encoding) String() string {
 }
 
 func (Encoding) Descriptor() protoreflect.EnumDescriptor {
-	return file_screend_v1_screend_proto_enumTypes[3].Descriptor()
+	return file_screend_v1_screend_proto_enumTypes[5].Descriptor()
 }
 
 func (Encoding) Type() protoreflect.EnumType {
-	return &file_screend_v1_screend_proto_enumTypes[3]
+	return &file_screend_v1_screend_proto_enumTypes[5]
 }
 
 func (x Encoding) Number() protoreflect.EnumNumber {
@@ -266,7 +386,7 @@ func (x Encoding) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Encoding.Descriptor instead.
 func (Encoding) EnumDescriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{3}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{5}
 }
 
 // Why a call failed, for programs to branch on.
@@ -355,11 +475,11 @@ func (x Reason) String() string {
 }
 
 func (Reason) Descriptor() protoreflect.EnumDescriptor {
-	return file_screend_v1_screend_proto_enumTypes[4].Descriptor()
+	return file_screend_v1_screend_proto_enumTypes[6].Descriptor()
 }
 
 func (Reason) Type() protoreflect.EnumType {
-	return &file_screend_v1_screend_proto_enumTypes[4]
+	return &file_screend_v1_screend_proto_enumTypes[6]
 }
 
 func (x Reason) Number() protoreflect.EnumNumber {
@@ -368,7 +488,7 @@ func (x Reason) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Reason.Descriptor instead.
 func (Reason) EnumDescriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{4}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{6}
 }
 
 // What to select and how to report it. An empty message is valid.
@@ -401,8 +521,17 @@ type Options struct {
 	Randomize *float64 `protobuf:"fixed64,11,opt,name=randomize,proto3,oneof" json:"randomize,omitempty"`
 	// The seed of that noise, from 0 to 2^53 - 1. Default: a fresh one.
 	Seed *int64 `protobuf:"varint,12,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
-	// Default TARGET_PARTIAL.
-	Target        Target `protobuf:"varint,13,opt,name=target,proto3,enum=screend.v1.Target" json:"target,omitempty"`
+	// Default: see TARGET_UNSPECIFIED.
+	Target Target `protobuf:"varint,13,opt,name=target,proto3,enum=screend.v1.Target" json:"target,omitempty"`
+	// Default: see CONDITION_UNSPECIFIED.
+	Condition Condition `protobuf:"varint,14,opt,name=condition,proto3,enum=screend.v1.Condition" json:"condition,omitempty"`
+	// In place of k, select every column whose two-sided z test has at most this
+	// p-value. It takes one pass. Default: select by k.
+	Threshold *float64 `protobuf:"fixed64,15,opt,name=threshold,proto3,oneof" json:"threshold,omitempty"`
+	// Sums of slopes to report as well; at most 1,000. Not with CONDITION_COLUMN. Default none.
+	Contrast []*Contrast `protobuf:"bytes,16,rep,name=contrast,proto3" json:"contrast,omitempty"`
+	// Default FAMILY_GAUSSIAN.
+	Family        Family `protobuf:"varint,17,opt,name=family,proto3,enum=screend.v1.Family" json:"family,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -528,6 +657,144 @@ func (x *Options) GetTarget() Target {
 	return Target_TARGET_UNSPECIFIED
 }
 
+func (x *Options) GetCondition() Condition {
+	if x != nil {
+		return x.Condition
+	}
+	return Condition_CONDITION_UNSPECIFIED
+}
+
+func (x *Options) GetThreshold() float64 {
+	if x != nil && x.Threshold != nil {
+		return *x.Threshold
+	}
+	return 0
+}
+
+func (x *Options) GetContrast() []*Contrast {
+	if x != nil {
+		return x.Contrast
+	}
+	return nil
+}
+
+func (x *Options) GetFamily() Family {
+	if x != nil {
+		return x.Family
+	}
+	return Family_FAMILY_UNSPECIFIED
+}
+
+// A sum of multiples of the selected columns' slopes, in raw units.
+type Contrast struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What the result calls it. Default: its terms, as in "a=1,b=-1".
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// At least one, each for another column.
+	Terms         []*ContrastTerm `protobuf:"bytes,2,rep,name=terms,proto3" json:"terms,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Contrast) Reset() {
+	*x = Contrast{}
+	mi := &file_screend_v1_screend_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Contrast) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Contrast) ProtoMessage() {}
+
+func (x *Contrast) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_v1_screend_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Contrast.ProtoReflect.Descriptor instead.
+func (*Contrast) Descriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Contrast) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Contrast) GetTerms() []*ContrastTerm {
+	if x != nil {
+		return x.Terms
+	}
+	return nil
+}
+
+// One slope's part in a contrast.
+type ContrastTerm struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The column's name, as sent in its block, or "x" and its index.
+	Column string `protobuf:"bytes,1,opt,name=column,proto3" json:"column,omitempty"`
+	// What its slope is multiplied by.
+	Weight        float64 `protobuf:"fixed64,2,opt,name=weight,proto3" json:"weight,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ContrastTerm) Reset() {
+	*x = ContrastTerm{}
+	mi := &file_screend_v1_screend_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ContrastTerm) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ContrastTerm) ProtoMessage() {}
+
+func (x *ContrastTerm) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_v1_screend_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ContrastTerm.ProtoReflect.Descriptor instead.
+func (*ContrastTerm) Descriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *ContrastTerm) GetColumn() string {
+	if x != nil {
+		return x.Column
+	}
+	return ""
+}
+
+func (x *ContrastTerm) GetWeight() float64 {
+	if x != nil {
+		return x.Weight
+	}
+	return 0
+}
+
 // A variable that is always in the model and is never selected.
 type Covariate struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -541,7 +808,7 @@ type Covariate struct {
 
 func (x *Covariate) Reset() {
 	*x = Covariate{}
-	mi := &file_screend_v1_screend_proto_msgTypes[1]
+	mi := &file_screend_v1_screend_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -553,7 +820,7 @@ func (x *Covariate) String() string {
 func (*Covariate) ProtoMessage() {}
 
 func (x *Covariate) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[1]
+	mi := &file_screend_v1_screend_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -566,7 +833,7 @@ func (x *Covariate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Covariate.ProtoReflect.Descriptor instead.
 func (*Covariate) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{1}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Covariate) GetName() string {
@@ -600,7 +867,7 @@ type Variant struct {
 
 func (x *Variant) Reset() {
 	*x = Variant{}
-	mi := &file_screend_v1_screend_proto_msgTypes[2]
+	mi := &file_screend_v1_screend_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -612,7 +879,7 @@ func (x *Variant) String() string {
 func (*Variant) ProtoMessage() {}
 
 func (x *Variant) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[2]
+	mi := &file_screend_v1_screend_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -625,7 +892,7 @@ func (x *Variant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Variant.ProtoReflect.Descriptor instead.
 func (*Variant) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{2}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Variant) GetChromosome() string {
@@ -685,7 +952,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_screend_v1_screend_proto_msgTypes[3]
+	mi := &file_screend_v1_screend_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -697,7 +964,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[3]
+	mi := &file_screend_v1_screend_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -710,7 +977,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{3}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Block) GetFirstIndex() int64 {
@@ -789,7 +1056,7 @@ type Range struct {
 
 func (x *Range) Reset() {
 	*x = Range{}
-	mi := &file_screend_v1_screend_proto_msgTypes[4]
+	mi := &file_screend_v1_screend_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -801,7 +1068,7 @@ func (x *Range) String() string {
 func (*Range) ProtoMessage() {}
 
 func (x *Range) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[4]
+	mi := &file_screend_v1_screend_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -814,7 +1081,7 @@ func (x *Range) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Range.ProtoReflect.Descriptor instead.
 func (*Range) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{4}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Range) GetStart() int64 {
@@ -844,7 +1111,7 @@ type ColumnLabel struct {
 
 func (x *ColumnLabel) Reset() {
 	*x = ColumnLabel{}
-	mi := &file_screend_v1_screend_proto_msgTypes[5]
+	mi := &file_screend_v1_screend_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -856,7 +1123,7 @@ func (x *ColumnLabel) String() string {
 func (*ColumnLabel) ProtoMessage() {}
 
 func (x *ColumnLabel) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[5]
+	mi := &file_screend_v1_screend_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -869,7 +1136,7 @@ func (x *ColumnLabel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ColumnLabel.ProtoReflect.Descriptor instead.
 func (*ColumnLabel) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{5}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ColumnLabel) GetIndex() int64 {
@@ -886,17 +1153,18 @@ func (x *ColumnLabel) GetName() string {
 	return ""
 }
 
-// One selected column. Slopes and their bounds are in response units per raw
-// column unit. Bounds may be infinite; nothing is NaN.
+// One selected column, or one contrast. Slopes and their bounds are in response
+// units (or log odds, or log hazard) per raw column unit. Bounds may be infinite; nothing is NaN.
 type Coefficient struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Counted from 0.
+	// Counted from 0. For a contrast, its place in Options.contrast.
 	Index int64 `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
 	// As sent, or "x" and the index.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	// The signed x'y of the adjusted column and response.
+	// The signed x'y of the adjusted column and response; a z score with
+	// FAMILY_BINOMIAL and FAMILY_COX. For a contrast, x is its direction, of unit norm.
 	Score float64 `protobuf:"fixed64,3,opt,name=score,proto3" json:"score,omitempty"`
-	// The least-squares slope.
+	// The slope, by least squares or maximum likelihood.
 	Estimate float64 `protobuf:"fixed64,4,opt,name=estimate,proto3" json:"estimate,omitempty"`
 	// Its standard error, ignoring selection.
 	StdError float64 `protobuf:"fixed64,5,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"`
@@ -926,14 +1194,17 @@ type Coefficient struct {
 	// The number of such columns, named or not.
 	DuplicateCount int64 `protobuf:"varint,17,opt,name=duplicate_count,json=duplicateCount,proto3" json:"duplicate_count,omitempty"`
 	// Absent unless the block had variants.
-	Variant       *Variant `protobuf:"bytes,18,opt,name=variant,proto3" json:"variant,omitempty"`
+	Variant *Variant `protobuf:"bytes,18,opt,name=variant,proto3" json:"variant,omitempty"`
+	// With CONDITION_COLUMN, v_lower and v_upper are a ray, and estimates of the other
+	// sign keep the column too, from this value outwards. Absent where there is no gap between the two.
+	VMirror       *float64 `protobuf:"fixed64,19,opt,name=v_mirror,json=vMirror,proto3,oneof" json:"v_mirror,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Coefficient) Reset() {
 	*x = Coefficient{}
-	mi := &file_screend_v1_screend_proto_msgTypes[6]
+	mi := &file_screend_v1_screend_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -945,7 +1216,7 @@ func (x *Coefficient) String() string {
 func (*Coefficient) ProtoMessage() {}
 
 func (x *Coefficient) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[6]
+	mi := &file_screend_v1_screend_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -958,7 +1229,7 @@ func (x *Coefficient) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coefficient.ProtoReflect.Descriptor instead.
 func (*Coefficient) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{6}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Coefficient) GetIndex() int64 {
@@ -1087,6 +1358,13 @@ func (x *Coefficient) GetVariant() *Variant {
 	return nil
 }
 
+func (x *Coefficient) GetVMirror() float64 {
+	if x != nil && x.VMirror != nil {
+		return *x.VMirror
+	}
+	return 0
+}
+
 // A job's answer.
 type Result struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1104,13 +1382,13 @@ type Result struct {
 	SigmaSource SigmaSource `protobuf:"varint,6,opt,name=sigma_source,json=sigmaSource,proto3,enum=screend.v1.SigmaSource" json:"sigma_source,omitempty"`
 	// Times that the matrix was read.
 	Passes int32 `protobuf:"varint,7,opt,name=passes,proto3" json:"passes,omitempty"`
-	// False when one pass gave only an envelope around the exact intervals.
+	// False when one pass gave only an envelope around the limits. It says nothing of the family's law.
 	Exact bool `protobuf:"varint,8,opt,name=exact,proto3" json:"exact,omitempty"`
 	// Things to know before using the numbers, as sentences.
 	Warnings []string `protobuf:"bytes,9,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The selected columns, by falling |score|; for OMP in the order picked. May be empty.
 	Coefficients []*Coefficient `protobuf:"bytes,10,rep,name=coefficients,proto3" json:"coefficients,omitempty"`
-	// Columns screened, or steps taken. Absent for METHOD_LASSO and METHOD_NNLS.
+	// Columns screened, or steps taken. Absent for METHOD_LASSO and METHOD_NNLS, and with a threshold.
 	K *int32 `protobuf:"varint,11,opt,name=k,proto3,oneof" json:"k,omitempty"`
 	// The penalty used. Absent without a lasso.
 	Lambda *float64 `protobuf:"fixed64,12,opt,name=lambda,proto3,oneof" json:"lambda,omitempty"`
@@ -1124,19 +1402,33 @@ type Result struct {
 	Randomize *float64 `protobuf:"fixed64,16,opt,name=randomize,proto3,oneof" json:"randomize,omitempty"`
 	// The seed that reproduces that noise. Absent without noise.
 	Seed *int64 `protobuf:"varint,17,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
-	// Samples left out for lacking the response or a covariate.
+	// Samples left out for lacking the response, a covariate, the event or a weight above 0.
 	DroppedSamples int32 `protobuf:"varint,18,opt,name=dropped_samples,json=droppedSamples,proto3" json:"dropped_samples,omitempty"`
 	// Missing cells that took their column's mean.
 	ImputedCells int64 `protobuf:"varint,19,opt,name=imputed_cells,json=imputedCells,proto3" json:"imputed_cells,omitempty"`
 	// Columns skipped for being constant after adjustment.
 	ConstantColumns int64 `protobuf:"varint,20,opt,name=constant_columns,json=constantColumns,proto3" json:"constant_columns,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// A stable code for each warning, such as "not-normal", for programs to branch on.
+	WarningCodes []string `protobuf:"bytes,21,rep,name=warning_codes,json=warningCodes,proto3" json:"warning_codes,omitempty"`
+	// What the intervals are conditioned on.
+	Condition Condition `protobuf:"varint,22,opt,name=condition,proto3,enum=screend.v1.Condition" json:"condition,omitempty"`
+	// The p-value that selected the columns. Absent when k or a penalty did.
+	Threshold *float64 `protobuf:"fixed64,23,opt,name=threshold,proto3,oneof" json:"threshold,omitempty"`
+	// Those of Options.contrast whose columns are all in the model, in order.
+	Contrasts []*Coefficient `protobuf:"bytes,24,rep,name=contrasts,proto3" json:"contrasts,omitempty"`
+	// The family used.
+	Family Family `protobuf:"varint,25,opt,name=family,proto3,enum=screend.v1.Family" json:"family,omitempty"`
+	// Cases with FAMILY_BINOMIAL, or events with FAMILY_COX, among the samples used. Otherwise absent.
+	Events *int32 `protobuf:"varint,26,opt,name=events,proto3,oneof" json:"events,omitempty"`
+	// Whether the samples had weights.
+	Weighted      bool `protobuf:"varint,27,opt,name=weighted,proto3" json:"weighted,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_screend_v1_screend_proto_msgTypes[7]
+	mi := &file_screend_v1_screend_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1148,7 +1440,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[7]
+	mi := &file_screend_v1_screend_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1161,7 +1453,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{7}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Result) GetN() int32 {
@@ -1304,6 +1596,55 @@ func (x *Result) GetConstantColumns() int64 {
 	return 0
 }
 
+func (x *Result) GetWarningCodes() []string {
+	if x != nil {
+		return x.WarningCodes
+	}
+	return nil
+}
+
+func (x *Result) GetCondition() Condition {
+	if x != nil {
+		return x.Condition
+	}
+	return Condition_CONDITION_UNSPECIFIED
+}
+
+func (x *Result) GetThreshold() float64 {
+	if x != nil && x.Threshold != nil {
+		return *x.Threshold
+	}
+	return 0
+}
+
+func (x *Result) GetContrasts() []*Coefficient {
+	if x != nil {
+		return x.Contrasts
+	}
+	return nil
+}
+
+func (x *Result) GetFamily() Family {
+	if x != nil {
+		return x.Family
+	}
+	return Family_FAMILY_UNSPECIFIED
+}
+
+func (x *Result) GetEvents() int32 {
+	if x != nil && x.Events != nil {
+		return *x.Events
+	}
+	return 0
+}
+
+func (x *Result) GetWeighted() bool {
+	if x != nil {
+		return x.Weighted
+	}
+	return false
+}
+
 // A job as it stands.
 type Job struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1321,19 +1662,22 @@ type Job struct {
 	Received []*Range `protobuf:"bytes,6,rep,name=received,proto3" json:"received,omitempty"`
 	// Columns of the first pass that this pass still lacks. Empty in the first pass.
 	Missing []*Range `protobuf:"bytes,7,rep,name=missing,proto3" json:"missing,omitempty"`
-	// The options, with contenders and any seed filled in.
+	// The options, with contenders, any seed, and any implied target and condition filled in.
 	Options *Options `protobuf:"bytes,8,opt,name=options,proto3" json:"options,omitempty"`
 	// Absent until done.
 	Result *Result `protobuf:"bytes,9,opt,name=result,proto3" json:"result,omitempty"`
 	// When the job was made, in seconds since 1970 UTC.
-	CreatedUnix   int64 `protobuf:"varint,10,opt,name=created_unix,json=createdUnix,proto3" json:"created_unix,omitempty"`
+	CreatedUnix int64 `protobuf:"varint,10,opt,name=created_unix,json=createdUnix,proto3" json:"created_unix,omitempty"`
+	// The server's release, such as "0.2.0". Empty from 0.1.0, which ignores condition,
+	// threshold, contrast, family, weights and event: check it before relying on those.
+	Release       string `protobuf:"bytes,11,opt,name=release,proto3" json:"release,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_screend_v1_screend_proto_msgTypes[8]
+	mi := &file_screend_v1_screend_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1345,7 +1689,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[8]
+	mi := &file_screend_v1_screend_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1358,7 +1702,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{8}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Job) GetId() string {
@@ -1431,6 +1775,13 @@ func (x *Job) GetCreatedUnix() int64 {
 	return 0
 }
 
+func (x *Job) GetRelease() string {
+	if x != nil {
+		return x.Release
+	}
+	return ""
+}
+
 // What a job needs before it sees the matrix.
 type CreateJobRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1448,14 +1799,22 @@ type CreateJobRequest struct {
 	// acknowledged push that states one.
 	SampleKey string `protobuf:"bytes,5,opt,name=sample_key,json=sampleKey,proto3" json:"sample_key,omitempty"`
 	// Warnings from preparing the data, to be repeated in the result. Default none.
-	Notes         []string `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	Notes []string `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	// A warning code for each note, of at most 64 lower-case letters, digits and hyphens; or none. Default "general".
+	NoteCodes []string `protobuf:"bytes,7,rep,name=note_codes,json=noteCodes,proto3" json:"note_codes,omitempty"`
+	// One for each sample, whose noise then has variance sigma^2 / weight; 0 or NaN
+	// drops the sample. FAMILY_GAUSSIAN and FAMILY_EMPIRICAL only. Default: all 1.
+	Weights []float64 `protobuf:"fixed64,8,rep,packed,name=weights,proto3" json:"weights,omitempty"`
+	// FAMILY_COX only, and required there. For each sample, 1 if its time is that of an
+	// event and 0 if it is censored (or 2 and 1, as R allows); NaN drops the sample.
+	Event         []float64 `protobuf:"fixed64,9,rep,packed,name=event,proto3" json:"event,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CreateJobRequest) Reset() {
 	*x = CreateJobRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[9]
+	mi := &file_screend_v1_screend_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1467,7 +1826,7 @@ func (x *CreateJobRequest) String() string {
 func (*CreateJobRequest) ProtoMessage() {}
 
 func (x *CreateJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[9]
+	mi := &file_screend_v1_screend_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1480,7 +1839,7 @@ func (x *CreateJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateJobRequest.ProtoReflect.Descriptor instead.
 func (*CreateJobRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{9}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *CreateJobRequest) GetY() []float64 {
@@ -1525,6 +1884,27 @@ func (x *CreateJobRequest) GetNotes() []string {
 	return nil
 }
 
+func (x *CreateJobRequest) GetNoteCodes() []string {
+	if x != nil {
+		return x.NoteCodes
+	}
+	return nil
+}
+
+func (x *CreateJobRequest) GetWeights() []float64 {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
+func (x *CreateJobRequest) GetEvent() []float64 {
+	if x != nil {
+		return x.Event
+	}
+	return nil
+}
+
 // The new job.
 type CreateJobResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1536,7 +1916,7 @@ type CreateJobResponse struct {
 
 func (x *CreateJobResponse) Reset() {
 	*x = CreateJobResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[10]
+	mi := &file_screend_v1_screend_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1548,7 +1928,7 @@ func (x *CreateJobResponse) String() string {
 func (*CreateJobResponse) ProtoMessage() {}
 
 func (x *CreateJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[10]
+	mi := &file_screend_v1_screend_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1561,7 +1941,7 @@ func (x *CreateJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateJobResponse.ProtoReflect.Descriptor instead.
 func (*CreateJobResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{10}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *CreateJobResponse) GetJob() *Job {
@@ -1588,7 +1968,7 @@ type PushRequest struct {
 
 func (x *PushRequest) Reset() {
 	*x = PushRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[11]
+	mi := &file_screend_v1_screend_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1600,7 +1980,7 @@ func (x *PushRequest) String() string {
 func (*PushRequest) ProtoMessage() {}
 
 func (x *PushRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[11]
+	mi := &file_screend_v1_screend_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1613,7 +1993,7 @@ func (x *PushRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushRequest.ProtoReflect.Descriptor instead.
 func (*PushRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{11}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *PushRequest) GetJobId() string {
@@ -1657,7 +2037,7 @@ type PushResponse struct {
 
 func (x *PushResponse) Reset() {
 	*x = PushResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[12]
+	mi := &file_screend_v1_screend_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1669,7 +2049,7 @@ func (x *PushResponse) String() string {
 func (*PushResponse) ProtoMessage() {}
 
 func (x *PushResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[12]
+	mi := &file_screend_v1_screend_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1682,7 +2062,7 @@ func (x *PushResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushResponse.ProtoReflect.Descriptor instead.
 func (*PushResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{12}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *PushResponse) GetColumnsAdded() int64 {
@@ -1714,7 +2094,7 @@ type FinishPassRequest struct {
 
 func (x *FinishPassRequest) Reset() {
 	*x = FinishPassRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[13]
+	mi := &file_screend_v1_screend_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1726,7 +2106,7 @@ func (x *FinishPassRequest) String() string {
 func (*FinishPassRequest) ProtoMessage() {}
 
 func (x *FinishPassRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[13]
+	mi := &file_screend_v1_screend_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1739,7 +2119,7 @@ func (x *FinishPassRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishPassRequest.ProtoReflect.Descriptor instead.
 func (*FinishPassRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{13}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *FinishPassRequest) GetJobId() string {
@@ -1774,7 +2154,7 @@ type FinishPassResponse struct {
 
 func (x *FinishPassResponse) Reset() {
 	*x = FinishPassResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[14]
+	mi := &file_screend_v1_screend_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1786,7 +2166,7 @@ func (x *FinishPassResponse) String() string {
 func (*FinishPassResponse) ProtoMessage() {}
 
 func (x *FinishPassResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[14]
+	mi := &file_screend_v1_screend_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1799,7 +2179,7 @@ func (x *FinishPassResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishPassResponse.ProtoReflect.Descriptor instead.
 func (*FinishPassResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{14}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *FinishPassResponse) GetJob() *Job {
@@ -1820,7 +2200,7 @@ type GetJobRequest struct {
 
 func (x *GetJobRequest) Reset() {
 	*x = GetJobRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[15]
+	mi := &file_screend_v1_screend_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1832,7 +2212,7 @@ func (x *GetJobRequest) String() string {
 func (*GetJobRequest) ProtoMessage() {}
 
 func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[15]
+	mi := &file_screend_v1_screend_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1845,7 +2225,7 @@ func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobRequest.ProtoReflect.Descriptor instead.
 func (*GetJobRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{15}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *GetJobRequest) GetJobId() string {
@@ -1866,7 +2246,7 @@ type GetJobResponse struct {
 
 func (x *GetJobResponse) Reset() {
 	*x = GetJobResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[16]
+	mi := &file_screend_v1_screend_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1878,7 +2258,7 @@ func (x *GetJobResponse) String() string {
 func (*GetJobResponse) ProtoMessage() {}
 
 func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[16]
+	mi := &file_screend_v1_screend_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1891,7 +2271,7 @@ func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobResponse.ProtoReflect.Descriptor instead.
 func (*GetJobResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{16}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *GetJobResponse) GetJob() *Job {
@@ -1910,7 +2290,7 @@ type ListJobsRequest struct {
 
 func (x *ListJobsRequest) Reset() {
 	*x = ListJobsRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[17]
+	mi := &file_screend_v1_screend_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1922,7 +2302,7 @@ func (x *ListJobsRequest) String() string {
 func (*ListJobsRequest) ProtoMessage() {}
 
 func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[17]
+	mi := &file_screend_v1_screend_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1935,7 +2315,7 @@ func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsRequest.ProtoReflect.Descriptor instead.
 func (*ListJobsRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{17}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{19}
 }
 
 // The caller's jobs.
@@ -1949,7 +2329,7 @@ type ListJobsResponse struct {
 
 func (x *ListJobsResponse) Reset() {
 	*x = ListJobsResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[18]
+	mi := &file_screend_v1_screend_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1961,7 +2341,7 @@ func (x *ListJobsResponse) String() string {
 func (*ListJobsResponse) ProtoMessage() {}
 
 func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[18]
+	mi := &file_screend_v1_screend_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1974,7 +2354,7 @@ func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsResponse.ProtoReflect.Descriptor instead.
 func (*ListJobsResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{18}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *ListJobsResponse) GetJobs() []*Job {
@@ -1995,7 +2375,7 @@ type DeleteJobRequest struct {
 
 func (x *DeleteJobRequest) Reset() {
 	*x = DeleteJobRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	mi := &file_screend_v1_screend_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2007,7 +2387,7 @@ func (x *DeleteJobRequest) String() string {
 func (*DeleteJobRequest) ProtoMessage() {}
 
 func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	mi := &file_screend_v1_screend_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2020,7 +2400,7 @@ func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobRequest.ProtoReflect.Descriptor instead.
 func (*DeleteJobRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{19}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DeleteJobRequest) GetJobId() string {
@@ -2039,7 +2419,7 @@ type DeleteJobResponse struct {
 
 func (x *DeleteJobResponse) Reset() {
 	*x = DeleteJobResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	mi := &file_screend_v1_screend_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2051,7 +2431,7 @@ func (x *DeleteJobResponse) String() string {
 func (*DeleteJobResponse) ProtoMessage() {}
 
 func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	mi := &file_screend_v1_screend_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2064,7 +2444,7 @@ func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobResponse.ProtoReflect.Descriptor instead.
 func (*DeleteJobResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{20}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{22}
 }
 
 // Names the pass whose query is wanted.
@@ -2080,7 +2460,7 @@ type GetQueryRequest struct {
 
 func (x *GetQueryRequest) Reset() {
 	*x = GetQueryRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[21]
+	mi := &file_screend_v1_screend_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2092,7 +2472,7 @@ func (x *GetQueryRequest) String() string {
 func (*GetQueryRequest) ProtoMessage() {}
 
 func (x *GetQueryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[21]
+	mi := &file_screend_v1_screend_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2105,7 +2485,7 @@ func (x *GetQueryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetQueryRequest.ProtoReflect.Descriptor instead.
 func (*GetQueryRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{21}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *GetQueryRequest) GetJobId() string {
@@ -2133,7 +2513,7 @@ type GetQueryResponse struct {
 
 func (x *GetQueryResponse) Reset() {
 	*x = GetQueryResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[22]
+	mi := &file_screend_v1_screend_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2145,7 +2525,7 @@ func (x *GetQueryResponse) String() string {
 func (*GetQueryResponse) ProtoMessage() {}
 
 func (x *GetQueryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[22]
+	mi := &file_screend_v1_screend_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2158,7 +2538,7 @@ func (x *GetQueryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetQueryResponse.ProtoReflect.Descriptor instead.
 func (*GetQueryResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{22}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *GetQueryResponse) GetPiece() []byte {
@@ -2185,7 +2565,7 @@ type ScanRequest struct {
 
 func (x *ScanRequest) Reset() {
 	*x = ScanRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[23]
+	mi := &file_screend_v1_screend_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2197,7 +2577,7 @@ func (x *ScanRequest) String() string {
 func (*ScanRequest) ProtoMessage() {}
 
 func (x *ScanRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[23]
+	mi := &file_screend_v1_screend_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2210,7 +2590,7 @@ func (x *ScanRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ScanRequest.ProtoReflect.Descriptor instead.
 func (*ScanRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{23}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *ScanRequest) GetPart() isScanRequest_Part {
@@ -2284,7 +2664,7 @@ type ScanResponse struct {
 
 func (x *ScanResponse) Reset() {
 	*x = ScanResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[24]
+	mi := &file_screend_v1_screend_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2296,7 +2676,7 @@ func (x *ScanResponse) String() string {
 func (*ScanResponse) ProtoMessage() {}
 
 func (x *ScanResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[24]
+	mi := &file_screend_v1_screend_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2309,7 +2689,7 @@ func (x *ScanResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ScanResponse.ProtoReflect.Descriptor instead.
 func (*ScanResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{24}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *ScanResponse) GetPiece() []byte {
@@ -2334,7 +2714,7 @@ type PushSummaryRequest struct {
 
 func (x *PushSummaryRequest) Reset() {
 	*x = PushSummaryRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[25]
+	mi := &file_screend_v1_screend_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2346,7 +2726,7 @@ func (x *PushSummaryRequest) String() string {
 func (*PushSummaryRequest) ProtoMessage() {}
 
 func (x *PushSummaryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[25]
+	mi := &file_screend_v1_screend_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2359,7 +2739,7 @@ func (x *PushSummaryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushSummaryRequest.ProtoReflect.Descriptor instead.
 func (*PushSummaryRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{25}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *PushSummaryRequest) GetJobId() string {
@@ -2396,7 +2776,7 @@ type PushSummaryResponse struct {
 
 func (x *PushSummaryResponse) Reset() {
 	*x = PushSummaryResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[26]
+	mi := &file_screend_v1_screend_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2408,7 +2788,7 @@ func (x *PushSummaryResponse) String() string {
 func (*PushSummaryResponse) ProtoMessage() {}
 
 func (x *PushSummaryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[26]
+	mi := &file_screend_v1_screend_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2421,7 +2801,7 @@ func (x *PushSummaryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushSummaryResponse.ProtoReflect.Descriptor instead.
 func (*PushSummaryResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{26}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *PushSummaryResponse) GetColumnsAdded() int64 {
@@ -2443,7 +2823,7 @@ var File_screend_v1_screend_proto protoreflect.FileDescriptor
 const file_screend_v1_screend_proto_rawDesc = "" +
 	"\n" +
 	"\x18screend/v1/screend.proto\x12\n" +
-	"screend.v1\"\xf7\x03\n" +
+	"screend.v1\"\xbb\x05\n" +
 	"\aOptions\x12*\n" +
 	"\x06method\x18\x01 \x01(\x0e2\x12.screend.v1.MethodR\x06method\x12\x11\n" +
 	"\x01k\x18\x02 \x01(\x05H\x00R\x01k\x88\x01\x01\x12\x1b\n" +
@@ -2461,7 +2841,11 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"contenders\x88\x01\x01\x12!\n" +
 	"\trandomize\x18\v \x01(\x01H\x05R\trandomize\x88\x01\x01\x12\x17\n" +
 	"\x04seed\x18\f \x01(\x03H\x06R\x04seed\x88\x01\x01\x12*\n" +
-	"\x06target\x18\r \x01(\x0e2\x12.screend.v1.TargetR\x06targetB\x04\n" +
+	"\x06target\x18\r \x01(\x0e2\x12.screend.v1.TargetR\x06target\x123\n" +
+	"\tcondition\x18\x0e \x01(\x0e2\x15.screend.v1.ConditionR\tcondition\x12!\n" +
+	"\tthreshold\x18\x0f \x01(\x01H\aR\tthreshold\x88\x01\x01\x120\n" +
+	"\bcontrast\x18\x10 \x03(\v2\x14.screend.v1.ContrastR\bcontrast\x12*\n" +
+	"\x06family\x18\x11 \x01(\x0e2\x12.screend.v1.FamilyR\x06familyB\x04\n" +
 	"\x02_kB\t\n" +
 	"\a_lambdaB\b\n" +
 	"\x06_sigmaB\b\n" +
@@ -2469,7 +2853,15 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\v_contendersB\f\n" +
 	"\n" +
 	"_randomizeB\a\n" +
-	"\x05_seed\"7\n" +
+	"\x05_seedB\f\n" +
+	"\n" +
+	"_threshold\"N\n" +
+	"\bContrast\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12.\n" +
+	"\x05terms\x18\x02 \x03(\v2\x18.screend.v1.ContrastTermR\x05terms\">\n" +
+	"\fContrastTerm\x12\x16\n" +
+	"\x06column\x18\x01 \x01(\tR\x06column\x12\x16\n" +
+	"\x06weight\x18\x02 \x01(\x01R\x06weight\"7\n" +
 	"\tCovariate\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06values\x18\x02 \x03(\x01R\x06values\"\x8f\x01\n" +
@@ -2497,7 +2889,7 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x03end\x18\x02 \x01(\x03R\x03end\"7\n" +
 	"\vColumnLabel\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x03R\x05index\x12\x12\n" +
-	"\x04name\x18\x02 \x01(\tR\x04name\"\x94\x05\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\"\xc1\x05\n" +
 	"\vCoefficient\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x03R\x05index\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
@@ -2521,9 +2913,11 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"duplicates\x18\x10 \x03(\v2\x17.screend.v1.ColumnLabelR\n" +
 	"duplicates\x12'\n" +
 	"\x0fduplicate_count\x18\x11 \x01(\x03R\x0eduplicateCount\x12-\n" +
-	"\avariant\x18\x12 \x01(\v2\x13.screend.v1.VariantR\avariantB\x14\n" +
+	"\avariant\x18\x12 \x01(\v2\x13.screend.v1.VariantR\avariant\x12\x1e\n" +
+	"\bv_mirror\x18\x13 \x01(\x01H\x02R\avMirror\x88\x01\x01B\x14\n" +
 	"\x12_adjusted_estimateB\x16\n" +
-	"\x14_randomized_estimate\"\xb7\x05\n" +
+	"\x14_randomized_estimateB\v\n" +
+	"\t_v_mirror\"\xe9\a\n" +
 	"\x06Result\x12\f\n" +
 	"\x01n\x18\x01 \x01(\x05R\x01n\x12\f\n" +
 	"\x01p\x18\x02 \x01(\x03R\x01p\x12*\n" +
@@ -2548,12 +2942,22 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x04seed\x18\x11 \x01(\x03H\x03R\x04seed\x88\x01\x01\x12'\n" +
 	"\x0fdropped_samples\x18\x12 \x01(\x05R\x0edroppedSamples\x12#\n" +
 	"\rimputed_cells\x18\x13 \x01(\x03R\fimputedCells\x12)\n" +
-	"\x10constant_columns\x18\x14 \x01(\x03R\x0fconstantColumnsB\x04\n" +
+	"\x10constant_columns\x18\x14 \x01(\x03R\x0fconstantColumns\x12#\n" +
+	"\rwarning_codes\x18\x15 \x03(\tR\fwarningCodes\x123\n" +
+	"\tcondition\x18\x16 \x01(\x0e2\x15.screend.v1.ConditionR\tcondition\x12!\n" +
+	"\tthreshold\x18\x17 \x01(\x01H\x04R\tthreshold\x88\x01\x01\x125\n" +
+	"\tcontrasts\x18\x18 \x03(\v2\x17.screend.v1.CoefficientR\tcontrasts\x12*\n" +
+	"\x06family\x18\x19 \x01(\x0e2\x12.screend.v1.FamilyR\x06family\x12\x1b\n" +
+	"\x06events\x18\x1a \x01(\x05H\x05R\x06events\x88\x01\x01\x12\x1a\n" +
+	"\bweighted\x18\x1b \x01(\bR\bweightedB\x04\n" +
 	"\x02_kB\t\n" +
 	"\a_lambdaB\f\n" +
 	"\n" +
 	"_randomizeB\a\n" +
-	"\x05_seed\"\xdc\x02\n" +
+	"\x05_seedB\f\n" +
+	"\n" +
+	"_thresholdB\t\n" +
+	"\a_events\"\xf6\x02\n" +
 	"\x03Job\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04pass\x18\x02 \x01(\x05R\x04pass\x12\x12\n" +
@@ -2565,7 +2969,8 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\aoptions\x18\b \x01(\v2\x13.screend.v1.OptionsR\aoptions\x12*\n" +
 	"\x06result\x18\t \x01(\v2\x12.screend.v1.ResultR\x06result\x12!\n" +
 	"\fcreated_unix\x18\n" +
-	" \x01(\x03R\vcreatedUnix\"\xfa\x01\n" +
+	" \x01(\x03R\vcreatedUnix\x12\x18\n" +
+	"\arelease\x18\v \x01(\tR\arelease\"\xc9\x02\n" +
 	"\x10CreateJobRequest\x12\f\n" +
 	"\x01y\x18\x01 \x03(\x01R\x01y\x125\n" +
 	"\n" +
@@ -2575,7 +2980,11 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x0fwidest_encoding\x18\x04 \x01(\x0e2\x14.screend.v1.EncodingR\x0ewidestEncoding\x12\x1d\n" +
 	"\n" +
 	"sample_key\x18\x05 \x01(\tR\tsampleKey\x12\x14\n" +
-	"\x05notes\x18\x06 \x03(\tR\x05notes\"6\n" +
+	"\x05notes\x18\x06 \x03(\tR\x05notes\x12\x1d\n" +
+	"\n" +
+	"note_codes\x18\a \x03(\tR\tnoteCodes\x12\x18\n" +
+	"\aweights\x18\b \x03(\x01R\aweights\x12\x14\n" +
+	"\x05event\x18\t \x03(\x01R\x05event\"6\n" +
 	"\x11CreateJobResponse\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.screend.v1.JobR\x03job\"\x80\x01\n" +
 	"\vPushRequest\x12\x15\n" +
@@ -2635,12 +3044,24 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x06Target\x12\x16\n" +
 	"\x12TARGET_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eTARGET_PARTIAL\x10\x01\x12\x13\n" +
-	"\x0fTARGET_MARGINAL\x10\x02*|\n" +
+	"\x0fTARGET_MARGINAL\x10\x02*O\n" +
+	"\tCondition\x12\x19\n" +
+	"\x15CONDITION_UNSPECIFIED\x10\x00\x12\x11\n" +
+	"\rCONDITION_SET\x10\x01\x12\x14\n" +
+	"\x10CONDITION_COLUMN\x10\x02*p\n" +
+	"\x06Family\x12\x16\n" +
+	"\x12FAMILY_UNSPECIFIED\x10\x00\x12\x13\n" +
+	"\x0fFAMILY_GAUSSIAN\x10\x01\x12\x14\n" +
+	"\x10FAMILY_EMPIRICAL\x10\x02\x12\x13\n" +
+	"\x0fFAMILY_BINOMIAL\x10\x03\x12\x0e\n" +
+	"\n" +
+	"FAMILY_COX\x10\x04*\x95\x01\n" +
 	"\vSigmaSource\x12\x1c\n" +
 	"\x18SIGMA_SOURCE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12SIGMA_SOURCE_GIVEN\x10\x01\x12\x19\n" +
 	"\x15SIGMA_SOURCE_FULL_FIT\x10\x02\x12\x1c\n" +
-	"\x18SIGMA_SOURCE_REFITTED_CV\x10\x03*\x8f\x01\n" +
+	"\x18SIGMA_SOURCE_REFITTED_CV\x10\x03\x12\x17\n" +
+	"\x13SIGMA_SOURCE_FAMILY\x10\x04*\x8f\x01\n" +
 	"\bEncoding\x12\x18\n" +
 	"\x14ENCODING_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10ENCODING_FLOAT64\x10\x01\x12\x14\n" +
@@ -2689,89 +3110,100 @@ func file_screend_v1_screend_proto_rawDescGZIP() []byte {
 	return file_screend_v1_screend_proto_rawDescData
 }
 
-var file_screend_v1_screend_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_screend_v1_screend_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
+var file_screend_v1_screend_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
+var file_screend_v1_screend_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
 var file_screend_v1_screend_proto_goTypes = []any{
 	(Method)(0),                 // 0: screend.v1.Method
 	(Target)(0),                 // 1: screend.v1.Target
-	(SigmaSource)(0),            // 2: screend.v1.SigmaSource
-	(Encoding)(0),               // 3: screend.v1.Encoding
-	(Reason)(0),                 // 4: screend.v1.Reason
-	(*Options)(nil),             // 5: screend.v1.Options
-	(*Covariate)(nil),           // 6: screend.v1.Covariate
-	(*Variant)(nil),             // 7: screend.v1.Variant
-	(*Block)(nil),               // 8: screend.v1.Block
-	(*Range)(nil),               // 9: screend.v1.Range
-	(*ColumnLabel)(nil),         // 10: screend.v1.ColumnLabel
-	(*Coefficient)(nil),         // 11: screend.v1.Coefficient
-	(*Result)(nil),              // 12: screend.v1.Result
-	(*Job)(nil),                 // 13: screend.v1.Job
-	(*CreateJobRequest)(nil),    // 14: screend.v1.CreateJobRequest
-	(*CreateJobResponse)(nil),   // 15: screend.v1.CreateJobResponse
-	(*PushRequest)(nil),         // 16: screend.v1.PushRequest
-	(*PushResponse)(nil),        // 17: screend.v1.PushResponse
-	(*FinishPassRequest)(nil),   // 18: screend.v1.FinishPassRequest
-	(*FinishPassResponse)(nil),  // 19: screend.v1.FinishPassResponse
-	(*GetJobRequest)(nil),       // 20: screend.v1.GetJobRequest
-	(*GetJobResponse)(nil),      // 21: screend.v1.GetJobResponse
-	(*ListJobsRequest)(nil),     // 22: screend.v1.ListJobsRequest
-	(*ListJobsResponse)(nil),    // 23: screend.v1.ListJobsResponse
-	(*DeleteJobRequest)(nil),    // 24: screend.v1.DeleteJobRequest
-	(*DeleteJobResponse)(nil),   // 25: screend.v1.DeleteJobResponse
-	(*GetQueryRequest)(nil),     // 26: screend.v1.GetQueryRequest
-	(*GetQueryResponse)(nil),    // 27: screend.v1.GetQueryResponse
-	(*ScanRequest)(nil),         // 28: screend.v1.ScanRequest
-	(*ScanResponse)(nil),        // 29: screend.v1.ScanResponse
-	(*PushSummaryRequest)(nil),  // 30: screend.v1.PushSummaryRequest
-	(*PushSummaryResponse)(nil), // 31: screend.v1.PushSummaryResponse
+	(Condition)(0),              // 2: screend.v1.Condition
+	(Family)(0),                 // 3: screend.v1.Family
+	(SigmaSource)(0),            // 4: screend.v1.SigmaSource
+	(Encoding)(0),               // 5: screend.v1.Encoding
+	(Reason)(0),                 // 6: screend.v1.Reason
+	(*Options)(nil),             // 7: screend.v1.Options
+	(*Contrast)(nil),            // 8: screend.v1.Contrast
+	(*ContrastTerm)(nil),        // 9: screend.v1.ContrastTerm
+	(*Covariate)(nil),           // 10: screend.v1.Covariate
+	(*Variant)(nil),             // 11: screend.v1.Variant
+	(*Block)(nil),               // 12: screend.v1.Block
+	(*Range)(nil),               // 13: screend.v1.Range
+	(*ColumnLabel)(nil),         // 14: screend.v1.ColumnLabel
+	(*Coefficient)(nil),         // 15: screend.v1.Coefficient
+	(*Result)(nil),              // 16: screend.v1.Result
+	(*Job)(nil),                 // 17: screend.v1.Job
+	(*CreateJobRequest)(nil),    // 18: screend.v1.CreateJobRequest
+	(*CreateJobResponse)(nil),   // 19: screend.v1.CreateJobResponse
+	(*PushRequest)(nil),         // 20: screend.v1.PushRequest
+	(*PushResponse)(nil),        // 21: screend.v1.PushResponse
+	(*FinishPassRequest)(nil),   // 22: screend.v1.FinishPassRequest
+	(*FinishPassResponse)(nil),  // 23: screend.v1.FinishPassResponse
+	(*GetJobRequest)(nil),       // 24: screend.v1.GetJobRequest
+	(*GetJobResponse)(nil),      // 25: screend.v1.GetJobResponse
+	(*ListJobsRequest)(nil),     // 26: screend.v1.ListJobsRequest
+	(*ListJobsResponse)(nil),    // 27: screend.v1.ListJobsResponse
+	(*DeleteJobRequest)(nil),    // 28: screend.v1.DeleteJobRequest
+	(*DeleteJobResponse)(nil),   // 29: screend.v1.DeleteJobResponse
+	(*GetQueryRequest)(nil),     // 30: screend.v1.GetQueryRequest
+	(*GetQueryResponse)(nil),    // 31: screend.v1.GetQueryResponse
+	(*ScanRequest)(nil),         // 32: screend.v1.ScanRequest
+	(*ScanResponse)(nil),        // 33: screend.v1.ScanResponse
+	(*PushSummaryRequest)(nil),  // 34: screend.v1.PushSummaryRequest
+	(*PushSummaryResponse)(nil), // 35: screend.v1.PushSummaryResponse
 }
 var file_screend_v1_screend_proto_depIdxs = []int32{
 	0,  // 0: screend.v1.Options.method:type_name -> screend.v1.Method
 	1,  // 1: screend.v1.Options.target:type_name -> screend.v1.Target
-	3,  // 2: screend.v1.Block.encoding:type_name -> screend.v1.Encoding
-	7,  // 3: screend.v1.Block.variants:type_name -> screend.v1.Variant
-	10, // 4: screend.v1.Coefficient.duplicates:type_name -> screend.v1.ColumnLabel
-	7,  // 5: screend.v1.Coefficient.variant:type_name -> screend.v1.Variant
-	0,  // 6: screend.v1.Result.method:type_name -> screend.v1.Method
-	2,  // 7: screend.v1.Result.sigma_source:type_name -> screend.v1.SigmaSource
-	11, // 8: screend.v1.Result.coefficients:type_name -> screend.v1.Coefficient
-	1,  // 9: screend.v1.Result.target:type_name -> screend.v1.Target
-	9,  // 10: screend.v1.Job.received:type_name -> screend.v1.Range
-	9,  // 11: screend.v1.Job.missing:type_name -> screend.v1.Range
-	5,  // 12: screend.v1.Job.options:type_name -> screend.v1.Options
-	12, // 13: screend.v1.Job.result:type_name -> screend.v1.Result
-	6,  // 14: screend.v1.CreateJobRequest.covariates:type_name -> screend.v1.Covariate
-	5,  // 15: screend.v1.CreateJobRequest.options:type_name -> screend.v1.Options
-	3,  // 16: screend.v1.CreateJobRequest.widest_encoding:type_name -> screend.v1.Encoding
-	13, // 17: screend.v1.CreateJobResponse.job:type_name -> screend.v1.Job
-	8,  // 18: screend.v1.PushRequest.block:type_name -> screend.v1.Block
-	13, // 19: screend.v1.FinishPassResponse.job:type_name -> screend.v1.Job
-	13, // 20: screend.v1.GetJobResponse.job:type_name -> screend.v1.Job
-	13, // 21: screend.v1.ListJobsResponse.jobs:type_name -> screend.v1.Job
-	8,  // 22: screend.v1.ScanRequest.block:type_name -> screend.v1.Block
-	14, // 23: screend.v1.ScreenService.CreateJob:input_type -> screend.v1.CreateJobRequest
-	16, // 24: screend.v1.ScreenService.Push:input_type -> screend.v1.PushRequest
-	18, // 25: screend.v1.ScreenService.FinishPass:input_type -> screend.v1.FinishPassRequest
-	20, // 26: screend.v1.ScreenService.GetJob:input_type -> screend.v1.GetJobRequest
-	22, // 27: screend.v1.ScreenService.ListJobs:input_type -> screend.v1.ListJobsRequest
-	24, // 28: screend.v1.ScreenService.DeleteJob:input_type -> screend.v1.DeleteJobRequest
-	26, // 29: screend.v1.ScreenService.GetQuery:input_type -> screend.v1.GetQueryRequest
-	28, // 30: screend.v1.ScreenService.Scan:input_type -> screend.v1.ScanRequest
-	30, // 31: screend.v1.ScreenService.PushSummary:input_type -> screend.v1.PushSummaryRequest
-	15, // 32: screend.v1.ScreenService.CreateJob:output_type -> screend.v1.CreateJobResponse
-	17, // 33: screend.v1.ScreenService.Push:output_type -> screend.v1.PushResponse
-	19, // 34: screend.v1.ScreenService.FinishPass:output_type -> screend.v1.FinishPassResponse
-	21, // 35: screend.v1.ScreenService.GetJob:output_type -> screend.v1.GetJobResponse
-	23, // 36: screend.v1.ScreenService.ListJobs:output_type -> screend.v1.ListJobsResponse
-	25, // 37: screend.v1.ScreenService.DeleteJob:output_type -> screend.v1.DeleteJobResponse
-	27, // 38: screend.v1.ScreenService.GetQuery:output_type -> screend.v1.GetQueryResponse
-	29, // 39: screend.v1.ScreenService.Scan:output_type -> screend.v1.ScanResponse
-	31, // 40: screend.v1.ScreenService.PushSummary:output_type -> screend.v1.PushSummaryResponse
-	32, // [32:41] is the sub-list for method output_type
-	23, // [23:32] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	2,  // 2: screend.v1.Options.condition:type_name -> screend.v1.Condition
+	8,  // 3: screend.v1.Options.contrast:type_name -> screend.v1.Contrast
+	3,  // 4: screend.v1.Options.family:type_name -> screend.v1.Family
+	9,  // 5: screend.v1.Contrast.terms:type_name -> screend.v1.ContrastTerm
+	5,  // 6: screend.v1.Block.encoding:type_name -> screend.v1.Encoding
+	11, // 7: screend.v1.Block.variants:type_name -> screend.v1.Variant
+	14, // 8: screend.v1.Coefficient.duplicates:type_name -> screend.v1.ColumnLabel
+	11, // 9: screend.v1.Coefficient.variant:type_name -> screend.v1.Variant
+	0,  // 10: screend.v1.Result.method:type_name -> screend.v1.Method
+	4,  // 11: screend.v1.Result.sigma_source:type_name -> screend.v1.SigmaSource
+	15, // 12: screend.v1.Result.coefficients:type_name -> screend.v1.Coefficient
+	1,  // 13: screend.v1.Result.target:type_name -> screend.v1.Target
+	2,  // 14: screend.v1.Result.condition:type_name -> screend.v1.Condition
+	15, // 15: screend.v1.Result.contrasts:type_name -> screend.v1.Coefficient
+	3,  // 16: screend.v1.Result.family:type_name -> screend.v1.Family
+	13, // 17: screend.v1.Job.received:type_name -> screend.v1.Range
+	13, // 18: screend.v1.Job.missing:type_name -> screend.v1.Range
+	7,  // 19: screend.v1.Job.options:type_name -> screend.v1.Options
+	16, // 20: screend.v1.Job.result:type_name -> screend.v1.Result
+	10, // 21: screend.v1.CreateJobRequest.covariates:type_name -> screend.v1.Covariate
+	7,  // 22: screend.v1.CreateJobRequest.options:type_name -> screend.v1.Options
+	5,  // 23: screend.v1.CreateJobRequest.widest_encoding:type_name -> screend.v1.Encoding
+	17, // 24: screend.v1.CreateJobResponse.job:type_name -> screend.v1.Job
+	12, // 25: screend.v1.PushRequest.block:type_name -> screend.v1.Block
+	17, // 26: screend.v1.FinishPassResponse.job:type_name -> screend.v1.Job
+	17, // 27: screend.v1.GetJobResponse.job:type_name -> screend.v1.Job
+	17, // 28: screend.v1.ListJobsResponse.jobs:type_name -> screend.v1.Job
+	12, // 29: screend.v1.ScanRequest.block:type_name -> screend.v1.Block
+	18, // 30: screend.v1.ScreenService.CreateJob:input_type -> screend.v1.CreateJobRequest
+	20, // 31: screend.v1.ScreenService.Push:input_type -> screend.v1.PushRequest
+	22, // 32: screend.v1.ScreenService.FinishPass:input_type -> screend.v1.FinishPassRequest
+	24, // 33: screend.v1.ScreenService.GetJob:input_type -> screend.v1.GetJobRequest
+	26, // 34: screend.v1.ScreenService.ListJobs:input_type -> screend.v1.ListJobsRequest
+	28, // 35: screend.v1.ScreenService.DeleteJob:input_type -> screend.v1.DeleteJobRequest
+	30, // 36: screend.v1.ScreenService.GetQuery:input_type -> screend.v1.GetQueryRequest
+	32, // 37: screend.v1.ScreenService.Scan:input_type -> screend.v1.ScanRequest
+	34, // 38: screend.v1.ScreenService.PushSummary:input_type -> screend.v1.PushSummaryRequest
+	19, // 39: screend.v1.ScreenService.CreateJob:output_type -> screend.v1.CreateJobResponse
+	21, // 40: screend.v1.ScreenService.Push:output_type -> screend.v1.PushResponse
+	23, // 41: screend.v1.ScreenService.FinishPass:output_type -> screend.v1.FinishPassResponse
+	25, // 42: screend.v1.ScreenService.GetJob:output_type -> screend.v1.GetJobResponse
+	27, // 43: screend.v1.ScreenService.ListJobs:output_type -> screend.v1.ListJobsResponse
+	29, // 44: screend.v1.ScreenService.DeleteJob:output_type -> screend.v1.DeleteJobResponse
+	31, // 45: screend.v1.ScreenService.GetQuery:output_type -> screend.v1.GetQueryResponse
+	33, // 46: screend.v1.ScreenService.Scan:output_type -> screend.v1.ScanResponse
+	35, // 47: screend.v1.ScreenService.PushSummary:output_type -> screend.v1.PushSummaryResponse
+	39, // [39:48] is the sub-list for method output_type
+	30, // [30:39] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_screend_v1_screend_proto_init() }
@@ -2780,9 +3212,9 @@ func file_screend_v1_screend_proto_init() {
 		return
 	}
 	file_screend_v1_screend_proto_msgTypes[0].OneofWrappers = []any{}
-	file_screend_v1_screend_proto_msgTypes[6].OneofWrappers = []any{}
-	file_screend_v1_screend_proto_msgTypes[7].OneofWrappers = []any{}
-	file_screend_v1_screend_proto_msgTypes[23].OneofWrappers = []any{
+	file_screend_v1_screend_proto_msgTypes[8].OneofWrappers = []any{}
+	file_screend_v1_screend_proto_msgTypes[9].OneofWrappers = []any{}
+	file_screend_v1_screend_proto_msgTypes[25].OneofWrappers = []any{
 		(*ScanRequest_QueryPiece)(nil),
 		(*ScanRequest_SummaryPiece)(nil),
 		(*ScanRequest_Block)(nil),
@@ -2792,8 +3224,8 @@ func file_screend_v1_screend_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_screend_v1_screend_proto_rawDesc), len(file_screend_v1_screend_proto_rawDesc)),
-			NumEnums:      5,
-			NumMessages:   27,
+			NumEnums:      7,
+			NumMessages:   29,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

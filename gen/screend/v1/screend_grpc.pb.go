@@ -41,6 +41,10 @@ const (
 //
 // A failed call carries the name of a Reason, without its prefix, in the
 // "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+//
+// Errors and warnings name an option between backticks, as `sigma` or
+// `method=screen-lasso`, so that a client can spell it its own way. A backtick
+// in quoted text of the user's is written \x60.
 type ScreenServiceClient interface {
 	// Starts a job and its first pass.
 	CreateJob(ctx context.Context, in *CreateJobRequest, opts ...grpc.CallOption) (*CreateJobResponse, error)
@@ -192,6 +196,10 @@ type ScreenService_PushSummaryClient = grpc.ClientStreamingClient[PushSummaryReq
 //
 // A failed call carries the name of a Reason, without its prefix, in the
 // "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+//
+// Errors and warnings name an option between backticks, as `sigma` or
+// `method=screen-lasso`, so that a client can spell it its own way. A backtick
+// in quoted text of the user's is written \x60.
 type ScreenServiceServer interface {
 	// Starts a job and its first pass.
 	CreateJob(context.Context, *CreateJobRequest) (*CreateJobResponse, error)

@@ -66,7 +66,7 @@ class _Target:
 class _TargetEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Target.ValueType], builtins.type):
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     TARGET_UNSPECIFIED: _Target.ValueType  # 0
-    """The same as TARGET_PARTIAL."""
+    """TARGET_MARGINAL with CONDITION_COLUMN, and otherwise TARGET_PARTIAL."""
     TARGET_PARTIAL: _Target.ValueType  # 1
     """The coefficient in the regression on all selected columns."""
     TARGET_MARGINAL: _Target.ValueType  # 2
@@ -76,12 +76,76 @@ class Target(_Target, metaclass=_TargetEnumTypeWrapper):
     """Which slope an interval is for."""
 
 TARGET_UNSPECIFIED: Target.ValueType  # 0
-"""The same as TARGET_PARTIAL."""
+"""TARGET_MARGINAL with CONDITION_COLUMN, and otherwise TARGET_PARTIAL."""
 TARGET_PARTIAL: Target.ValueType  # 1
 """The coefficient in the regression on all selected columns."""
 TARGET_MARGINAL: Target.ValueType  # 2
 """The slope in the regression on that column alone. METHOD_SCREEN only."""
 global___Target = Target
+
+class _Condition:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _ConditionEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Condition.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    CONDITION_UNSPECIFIED: _Condition.ValueType  # 0
+    """CONDITION_COLUMN with Options.threshold, and otherwise CONDITION_SET."""
+    CONDITION_SET: _Condition.ValueType  # 1
+    """The whole selection, with its signs."""
+    CONDITION_COLUMN: _Condition.ValueType  # 2
+    """That this one column was selected, with either sign. METHOD_SCREEN and TARGET_MARGINAL only."""
+
+class Condition(_Condition, metaclass=_ConditionEnumTypeWrapper):
+    """What an interval is conditioned on."""
+
+CONDITION_UNSPECIFIED: Condition.ValueType  # 0
+"""CONDITION_COLUMN with Options.threshold, and otherwise CONDITION_SET."""
+CONDITION_SET: Condition.ValueType  # 1
+"""The whole selection, with its signs."""
+CONDITION_COLUMN: Condition.ValueType  # 2
+"""That this one column was selected, with either sign. METHOD_SCREEN and TARGET_MARGINAL only."""
+global___Condition = Condition
+
+class _Family:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _FamilyEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Family.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    FAMILY_UNSPECIFIED: _Family.ValueType  # 0
+    """The same as FAMILY_GAUSSIAN."""
+    FAMILY_GAUSSIAN: _Family.ValueType  # 1
+    """Normal noise. Only this law is exact."""
+    FAMILY_EMPIRICAL: _Family.ValueType  # 2
+    """Noise with the shape of the adjusted response."""
+    FAMILY_BINOMIAL: _Family.ValueType  # 3
+    """A response with two values, the higher marking a case. Slopes are log odds
+    ratios. METHOD_SCREEN only.
+    """
+    FAMILY_COX: _Family.ValueType  # 4
+    """The response is a time, with CreateJobRequest.event. Slopes are log hazard
+    ratios. METHOD_SCREEN only.
+    """
+
+class Family(_Family, metaclass=_FamilyEnumTypeWrapper):
+    """What kind of response there is, and so which law a statistic follows."""
+
+FAMILY_UNSPECIFIED: Family.ValueType  # 0
+"""The same as FAMILY_GAUSSIAN."""
+FAMILY_GAUSSIAN: Family.ValueType  # 1
+"""Normal noise. Only this law is exact."""
+FAMILY_EMPIRICAL: Family.ValueType  # 2
+"""Noise with the shape of the adjusted response."""
+FAMILY_BINOMIAL: Family.ValueType  # 3
+"""A response with two values, the higher marking a case. Slopes are log odds
+ratios. METHOD_SCREEN only.
+"""
+FAMILY_COX: Family.ValueType  # 4
+"""The response is a time, with CreateJobRequest.event. Slopes are log hazard
+ratios. METHOD_SCREEN only.
+"""
+global___Family = Family
 
 class _SigmaSource:
     ValueType = typing.NewType("ValueType", builtins.int)
@@ -97,6 +161,8 @@ class _SigmaSourceEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     """The residuals of least squares on all columns."""
     SIGMA_SOURCE_REFITTED_CV: _SigmaSource.ValueType  # 3
     """Refitted cross-validation."""
+    SIGMA_SOURCE_FAMILY: _SigmaSource.ValueType  # 4
+    """FAMILY_BINOMIAL and FAMILY_COX have no noise level to find: it is 1."""
 
 class SigmaSource(_SigmaSource, metaclass=_SigmaSourceEnumTypeWrapper):
     """Where the noise level came from. Only a given one makes intervals exact."""
@@ -109,6 +175,8 @@ SIGMA_SOURCE_FULL_FIT: SigmaSource.ValueType  # 2
 """The residuals of least squares on all columns."""
 SIGMA_SOURCE_REFITTED_CV: SigmaSource.ValueType  # 3
 """Refitted cross-validation."""
+SIGMA_SOURCE_FAMILY: SigmaSource.ValueType  # 4
+"""FAMILY_BINOMIAL and FAMILY_COX have no noise level to find: it is 1."""
 global___SigmaSource = SigmaSource
 
 class _Encoding:
@@ -250,6 +318,10 @@ class Options(google.protobuf.message.Message):
     RANDOMIZE_FIELD_NUMBER: builtins.int
     SEED_FIELD_NUMBER: builtins.int
     TARGET_FIELD_NUMBER: builtins.int
+    CONDITION_FIELD_NUMBER: builtins.int
+    THRESHOLD_FIELD_NUMBER: builtins.int
+    CONTRAST_FIELD_NUMBER: builtins.int
+    FAMILY_FIELD_NUMBER: builtins.int
     method: global___Method.ValueType
     """Default METHOD_SCREEN."""
     k: builtins.int
@@ -277,7 +349,19 @@ class Options(google.protobuf.message.Message):
     seed: builtins.int
     """The seed of that noise, from 0 to 2^53 - 1. Default: a fresh one."""
     target: global___Target.ValueType
-    """Default TARGET_PARTIAL."""
+    """Default: see TARGET_UNSPECIFIED."""
+    condition: global___Condition.ValueType
+    """Default: see CONDITION_UNSPECIFIED."""
+    threshold: builtins.float
+    """In place of k, select every column whose two-sided z test has at most this
+    p-value. It takes one pass. Default: select by k.
+    """
+    family: global___Family.ValueType
+    """Default FAMILY_GAUSSIAN."""
+    @property
+    def contrast(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Contrast]:
+        """Sums of slopes to report as well; at most 1,000. Not with CONDITION_COLUMN. Default none."""
+
     def __init__(
         self,
         *,
@@ -293,9 +377,13 @@ class Options(google.protobuf.message.Message):
         randomize: builtins.float | None = ...,
         seed: builtins.int | None = ...,
         target: global___Target.ValueType = ...,
+        condition: global___Condition.ValueType = ...,
+        threshold: builtins.float | None = ...,
+        contrast: collections.abc.Iterable[global___Contrast] | None = ...,
+        family: global___Family.ValueType = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_contenders", b"_contenders", "_k", b"_k", "_lambda", b"_lambda", "_level", b"_level", "_randomize", b"_randomize", "_seed", b"_seed", "_sigma", b"_sigma", "contenders", b"contenders", "k", b"k", "lambda", b"lambda", "level", b"level", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_contenders", b"_contenders", "_k", b"_k", "_lambda", b"_lambda", "_level", b"_level", "_randomize", b"_randomize", "_seed", b"_seed", "_sigma", b"_sigma", "contenders", b"contenders", "k", b"k", "lambda", b"lambda", "level", b"level", "method", b"method", "no_intercept", b"no_intercept", "no_standardize", b"no_standardize", "null_value", b"null_value", "one_pass", b"one_pass", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma", "target", b"target"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_contenders", b"_contenders", "_k", b"_k", "_lambda", b"_lambda", "_level", b"_level", "_randomize", b"_randomize", "_seed", b"_seed", "_sigma", b"_sigma", "_threshold", b"_threshold", "contenders", b"contenders", "k", b"k", "lambda", b"lambda", "level", b"level", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma", "threshold", b"threshold"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_contenders", b"_contenders", "_k", b"_k", "_lambda", b"_lambda", "_level", b"_level", "_randomize", b"_randomize", "_seed", b"_seed", "_sigma", b"_sigma", "_threshold", b"_threshold", "condition", b"condition", "contenders", b"contenders", "contrast", b"contrast", "family", b"family", "k", b"k", "lambda", b"lambda", "level", b"level", "method", b"method", "no_intercept", b"no_intercept", "no_standardize", b"no_standardize", "null_value", b"null_value", "one_pass", b"one_pass", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma", "target", b"target", "threshold", b"threshold"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_contenders", b"_contenders"]) -> typing.Literal["contenders"] | None: ...
     @typing.overload
@@ -310,8 +398,56 @@ class Options(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_seed", b"_seed"]) -> typing.Literal["seed"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_sigma", b"_sigma"]) -> typing.Literal["sigma"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_threshold", b"_threshold"]) -> typing.Literal["threshold"] | None: ...
 
 global___Options = Options
+
+@typing.final
+class Contrast(google.protobuf.message.Message):
+    """A sum of multiples of the selected columns' slopes, in raw units."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: builtins.int
+    TERMS_FIELD_NUMBER: builtins.int
+    name: builtins.str
+    """What the result calls it. Default: its terms, as in "a=1,b=-1"."""
+    @property
+    def terms(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___ContrastTerm]:
+        """At least one, each for another column."""
+
+    def __init__(
+        self,
+        *,
+        name: builtins.str = ...,
+        terms: collections.abc.Iterable[global___ContrastTerm] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["name", b"name", "terms", b"terms"]) -> None: ...
+
+global___Contrast = Contrast
+
+@typing.final
+class ContrastTerm(google.protobuf.message.Message):
+    """One slope's part in a contrast."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    COLUMN_FIELD_NUMBER: builtins.int
+    WEIGHT_FIELD_NUMBER: builtins.int
+    column: builtins.str
+    """The column's name, as sent in its block, or "x" and its index."""
+    weight: builtins.float
+    """What its slope is multiplied by."""
+    def __init__(
+        self,
+        *,
+        column: builtins.str = ...,
+        weight: builtins.float = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["column", b"column", "weight", b"weight"]) -> None: ...
+
+global___ContrastTerm = ContrastTerm
 
 @typing.final
 class Covariate(google.protobuf.message.Message):
@@ -471,8 +607,8 @@ global___ColumnLabel = ColumnLabel
 
 @typing.final
 class Coefficient(google.protobuf.message.Message):
-    """One selected column. Slopes and their bounds are in response units per raw
-    column unit. Bounds may be infinite; nothing is NaN.
+    """One selected column, or one contrast. Slopes and their bounds are in response
+    units (or log odds, or log hazard) per raw column unit. Bounds may be infinite; nothing is NaN.
     """
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -495,14 +631,17 @@ class Coefficient(google.protobuf.message.Message):
     DUPLICATES_FIELD_NUMBER: builtins.int
     DUPLICATE_COUNT_FIELD_NUMBER: builtins.int
     VARIANT_FIELD_NUMBER: builtins.int
+    V_MIRROR_FIELD_NUMBER: builtins.int
     index: builtins.int
-    """Counted from 0."""
+    """Counted from 0. For a contrast, its place in Options.contrast."""
     name: builtins.str
     """As sent, or "x" and the index."""
     score: builtins.float
-    """The signed x'y of the adjusted column and response."""
+    """The signed x'y of the adjusted column and response; a z score with
+    FAMILY_BINOMIAL and FAMILY_COX. For a contrast, x is its direction, of unit norm.
+    """
     estimate: builtins.float
-    """The least-squares slope."""
+    """The slope, by least squares or maximum likelihood."""
     std_error: builtins.float
     """Its standard error, ignoring selection."""
     p_value: builtins.float
@@ -529,6 +668,10 @@ class Coefficient(google.protobuf.message.Message):
     """The slope on the noised response. Absent without Options.randomize."""
     duplicate_count: builtins.int
     """The number of such columns, named or not."""
+    v_mirror: builtins.float
+    """With CONDITION_COLUMN, v_lower and v_upper are a ray, and estimates of the other
+    sign keep the column too, from this value outwards. Absent where there is no gap between the two.
+    """
     @property
     def duplicates(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___ColumnLabel]:
         """The first 20 other columns that equal this one after adjustment."""
@@ -558,13 +701,16 @@ class Coefficient(google.protobuf.message.Message):
         duplicates: collections.abc.Iterable[global___ColumnLabel] | None = ...,
         duplicate_count: builtins.int = ...,
         variant: global___Variant | None = ...,
+        v_mirror: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_adjusted_estimate", b"_adjusted_estimate", "_randomized_estimate", b"_randomized_estimate", "adjusted_estimate", b"adjusted_estimate", "randomized_estimate", b"randomized_estimate", "variant", b"variant"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_adjusted_estimate", b"_adjusted_estimate", "_randomized_estimate", b"_randomized_estimate", "adjusted_estimate", b"adjusted_estimate", "ci_lower", b"ci_lower", "ci_upper", b"ci_upper", "duplicate_count", b"duplicate_count", "duplicates", b"duplicates", "estimate", b"estimate", "index", b"index", "naive_lower", b"naive_lower", "naive_p_value", b"naive_p_value", "naive_upper", b"naive_upper", "name", b"name", "p_value", b"p_value", "randomized_estimate", b"randomized_estimate", "score", b"score", "std_error", b"std_error", "v_lower", b"v_lower", "v_upper", b"v_upper", "variant", b"variant"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_adjusted_estimate", b"_adjusted_estimate", "_randomized_estimate", b"_randomized_estimate", "_v_mirror", b"_v_mirror", "adjusted_estimate", b"adjusted_estimate", "randomized_estimate", b"randomized_estimate", "v_mirror", b"v_mirror", "variant", b"variant"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_adjusted_estimate", b"_adjusted_estimate", "_randomized_estimate", b"_randomized_estimate", "_v_mirror", b"_v_mirror", "adjusted_estimate", b"adjusted_estimate", "ci_lower", b"ci_lower", "ci_upper", b"ci_upper", "duplicate_count", b"duplicate_count", "duplicates", b"duplicates", "estimate", b"estimate", "index", b"index", "naive_lower", b"naive_lower", "naive_p_value", b"naive_p_value", "naive_upper", b"naive_upper", "name", b"name", "p_value", b"p_value", "randomized_estimate", b"randomized_estimate", "score", b"score", "std_error", b"std_error", "v_lower", b"v_lower", "v_mirror", b"v_mirror", "v_upper", b"v_upper", "variant", b"variant"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_adjusted_estimate", b"_adjusted_estimate"]) -> typing.Literal["adjusted_estimate"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_randomized_estimate", b"_randomized_estimate"]) -> typing.Literal["randomized_estimate"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_v_mirror", b"_v_mirror"]) -> typing.Literal["v_mirror"] | None: ...
 
 global___Coefficient = Coefficient
 
@@ -594,6 +740,13 @@ class Result(google.protobuf.message.Message):
     DROPPED_SAMPLES_FIELD_NUMBER: builtins.int
     IMPUTED_CELLS_FIELD_NUMBER: builtins.int
     CONSTANT_COLUMNS_FIELD_NUMBER: builtins.int
+    WARNING_CODES_FIELD_NUMBER: builtins.int
+    CONDITION_FIELD_NUMBER: builtins.int
+    THRESHOLD_FIELD_NUMBER: builtins.int
+    CONTRASTS_FIELD_NUMBER: builtins.int
+    FAMILY_FIELD_NUMBER: builtins.int
+    EVENTS_FIELD_NUMBER: builtins.int
+    WEIGHTED_FIELD_NUMBER: builtins.int
     n: builtins.int
     """Samples used."""
     p: builtins.int
@@ -609,9 +762,9 @@ class Result(google.protobuf.message.Message):
     passes: builtins.int
     """Times that the matrix was read."""
     exact: builtins.bool
-    """False when one pass gave only an envelope around the exact intervals."""
+    """False when one pass gave only an envelope around the limits. It says nothing of the family's law."""
     k: builtins.int
-    """Columns screened, or steps taken. Absent for METHOD_LASSO and METHOD_NNLS."""
+    """Columns screened, or steps taken. Absent for METHOD_LASSO and METHOD_NNLS, and with a threshold."""
     null_value: builtins.float
     """The slope that p-values test against."""
     target: global___Target.ValueType
@@ -623,11 +776,21 @@ class Result(google.protobuf.message.Message):
     seed: builtins.int
     """The seed that reproduces that noise. Absent without noise."""
     dropped_samples: builtins.int
-    """Samples left out for lacking the response or a covariate."""
+    """Samples left out for lacking the response, a covariate, the event or a weight above 0."""
     imputed_cells: builtins.int
     """Missing cells that took their column's mean."""
     constant_columns: builtins.int
     """Columns skipped for being constant after adjustment."""
+    condition: global___Condition.ValueType
+    """What the intervals are conditioned on."""
+    threshold: builtins.float
+    """The p-value that selected the columns. Absent when k or a penalty did."""
+    family: global___Family.ValueType
+    """The family used."""
+    events: builtins.int
+    """Cases with FAMILY_BINOMIAL, or events with FAMILY_COX, among the samples used. Otherwise absent."""
+    weighted: builtins.bool
+    """Whether the samples had weights."""
     @property
     def warnings(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Things to know before using the numbers, as sentences."""
@@ -635,6 +798,14 @@ class Result(google.protobuf.message.Message):
     @property
     def coefficients(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Coefficient]:
         """The selected columns, by falling |score|; for OMP in the order picked. May be empty."""
+
+    @property
+    def warning_codes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """A stable code for each warning, such as "not-normal", for programs to branch on."""
+
+    @property
+    def contrasts(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Coefficient]:
+        """Those of Options.contrast whose columns are all in the model, in order."""
 
     def __init__(
         self,
@@ -658,9 +829,18 @@ class Result(google.protobuf.message.Message):
         dropped_samples: builtins.int = ...,
         imputed_cells: builtins.int = ...,
         constant_columns: builtins.int = ...,
+        warning_codes: collections.abc.Iterable[builtins.str] | None = ...,
+        condition: global___Condition.ValueType = ...,
+        threshold: builtins.float | None = ...,
+        contrasts: collections.abc.Iterable[global___Coefficient] | None = ...,
+        family: global___Family.ValueType = ...,
+        events: builtins.int | None = ...,
+        weighted: builtins.bool = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_k", b"_k", "_lambda", b"_lambda", "_randomize", b"_randomize", "_seed", b"_seed", "k", b"k", "lambda", b"lambda", "randomize", b"randomize", "seed", b"seed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_k", b"_k", "_lambda", b"_lambda", "_randomize", b"_randomize", "_seed", b"_seed", "coefficients", b"coefficients", "constant_columns", b"constant_columns", "contenders", b"contenders", "dropped_samples", b"dropped_samples", "exact", b"exact", "imputed_cells", b"imputed_cells", "k", b"k", "lambda", b"lambda", "level", b"level", "method", b"method", "n", b"n", "null_value", b"null_value", "p", b"p", "passes", b"passes", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma", "sigma_source", b"sigma_source", "target", b"target", "warnings", b"warnings"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_events", b"_events", "_k", b"_k", "_lambda", b"_lambda", "_randomize", b"_randomize", "_seed", b"_seed", "_threshold", b"_threshold", "events", b"events", "k", b"k", "lambda", b"lambda", "randomize", b"randomize", "seed", b"seed", "threshold", b"threshold"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_events", b"_events", "_k", b"_k", "_lambda", b"_lambda", "_randomize", b"_randomize", "_seed", b"_seed", "_threshold", b"_threshold", "coefficients", b"coefficients", "condition", b"condition", "constant_columns", b"constant_columns", "contenders", b"contenders", "contrasts", b"contrasts", "dropped_samples", b"dropped_samples", "events", b"events", "exact", b"exact", "family", b"family", "imputed_cells", b"imputed_cells", "k", b"k", "lambda", b"lambda", "level", b"level", "method", b"method", "n", b"n", "null_value", b"null_value", "p", b"p", "passes", b"passes", "randomize", b"randomize", "seed", b"seed", "sigma", b"sigma", "sigma_source", b"sigma_source", "target", b"target", "threshold", b"threshold", "warning_codes", b"warning_codes", "warnings", b"warnings", "weighted", b"weighted"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_events", b"_events"]) -> typing.Literal["events"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_k", b"_k"]) -> typing.Literal["k"] | None: ...
     @typing.overload
@@ -669,6 +849,8 @@ class Result(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_randomize", b"_randomize"]) -> typing.Literal["randomize"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_seed", b"_seed"]) -> typing.Literal["seed"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_threshold", b"_threshold"]) -> typing.Literal["threshold"] | None: ...
 
 global___Result = Result
 
@@ -688,6 +870,7 @@ class Job(google.protobuf.message.Message):
     OPTIONS_FIELD_NUMBER: builtins.int
     RESULT_FIELD_NUMBER: builtins.int
     CREATED_UNIX_FIELD_NUMBER: builtins.int
+    RELEASE_FIELD_NUMBER: builtins.int
     id: builtins.str
     """Unguessable."""
     done: builtins.bool
@@ -698,6 +881,10 @@ class Job(google.protobuf.message.Message):
     """Columns received in this pass."""
     created_unix: builtins.int
     """When the job was made, in seconds since 1970 UTC."""
+    release: builtins.str
+    """The server's release, such as "0.2.0". Empty from 0.1.0, which ignores condition,
+    threshold, contrast, family, weights and event: check it before relying on those.
+    """
     @property
     def received(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Range]:
         """Their indices, rising."""
@@ -708,7 +895,7 @@ class Job(google.protobuf.message.Message):
 
     @property
     def options(self) -> global___Options:
-        """The options, with contenders and any seed filled in."""
+        """The options, with contenders, any seed, and any implied target and condition filled in."""
 
     @property
     def result(self) -> global___Result:
@@ -726,9 +913,10 @@ class Job(google.protobuf.message.Message):
         options: global___Options | None = ...,
         result: global___Result | None = ...,
         created_unix: builtins.int = ...,
+        release: builtins.str = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["options", b"options", "result", b"result"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["columns_received", b"columns_received", "created_unix", b"created_unix", "done", b"done", "id", b"id", "missing", b"missing", "options", b"options", "pass", b"pass", "received", b"received", "result", b"result", "samples", b"samples"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["columns_received", b"columns_received", "created_unix", b"created_unix", "done", b"done", "id", b"id", "missing", b"missing", "options", b"options", "pass", b"pass", "received", b"received", "release", b"release", "result", b"result", "samples", b"samples"]) -> None: ...
 
 global___Job = Job
 
@@ -744,6 +932,9 @@ class CreateJobRequest(google.protobuf.message.Message):
     WIDEST_ENCODING_FIELD_NUMBER: builtins.int
     SAMPLE_KEY_FIELD_NUMBER: builtins.int
     NOTES_FIELD_NUMBER: builtins.int
+    NOTE_CODES_FIELD_NUMBER: builtins.int
+    WEIGHTS_FIELD_NUMBER: builtins.int
+    EVENT_FIELD_NUMBER: builtins.int
     widest_encoding: global___Encoding.ValueType
     """The widest encoding that will be pushed: a narrow one lets the job hold more
     columns, and wider blocks are then refused. Default ENCODING_FLOAT64, which admits all.
@@ -769,6 +960,22 @@ class CreateJobRequest(google.protobuf.message.Message):
     def notes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Warnings from preparing the data, to be repeated in the result. Default none."""
 
+    @property
+    def note_codes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """A warning code for each note, of at most 64 lower-case letters, digits and hyphens; or none. Default "general"."""
+
+    @property
+    def weights(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """One for each sample, whose noise then has variance sigma^2 / weight; 0 or NaN
+        drops the sample. FAMILY_GAUSSIAN and FAMILY_EMPIRICAL only. Default: all 1.
+        """
+
+    @property
+    def event(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """FAMILY_COX only, and required there. For each sample, 1 if its time is that of an
+        event and 0 if it is censored (or 2 and 1, as R allows); NaN drops the sample.
+        """
+
     def __init__(
         self,
         *,
@@ -778,9 +985,12 @@ class CreateJobRequest(google.protobuf.message.Message):
         widest_encoding: global___Encoding.ValueType = ...,
         sample_key: builtins.str = ...,
         notes: collections.abc.Iterable[builtins.str] | None = ...,
+        note_codes: collections.abc.Iterable[builtins.str] | None = ...,
+        weights: collections.abc.Iterable[builtins.float] | None = ...,
+        event: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["options", b"options"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["covariates", b"covariates", "notes", b"notes", "options", b"options", "sample_key", b"sample_key", "widest_encoding", b"widest_encoding", "y", b"y"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["covariates", b"covariates", "event", b"event", "note_codes", b"note_codes", "notes", b"notes", "options", b"options", "sample_key", b"sample_key", "weights", b"weights", "widest_encoding", b"widest_encoding", "y", b"y"]) -> None: ...
 
 global___CreateJobRequest = CreateJobRequest
 

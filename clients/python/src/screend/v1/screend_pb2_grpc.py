@@ -11,6 +11,10 @@ class ScreenServiceStub(object):
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \x60.
     """
 
     def __init__(self, channel):
@@ -72,6 +76,10 @@ class ScreenServiceServicer(object):
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \x60.
     """
 
     def CreateJob(self, request, context):
@@ -203,6 +211,10 @@ class ScreenService(object):
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \x60.
     """
 
     @staticmethod

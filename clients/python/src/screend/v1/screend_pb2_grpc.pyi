@@ -23,6 +23,10 @@ class ScreenServiceStub:
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \\x60.
     """
 
     def __init__(self, channel: typing.Union[grpc.Channel, grpc.aio.Channel]) -> None: ...
@@ -94,6 +98,10 @@ class ScreenServiceAsyncStub:
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \\x60.
     """
 
     CreateJob: grpc.aio.UnaryUnaryMultiCallable[
@@ -164,6 +172,10 @@ class ScreenServiceServicer(metaclass=abc.ABCMeta):
 
     A failed call carries the name of a Reason, without its prefix, in the
     "screend-reason" trailer and in a google.rpc.ErrorInfo detail.
+
+    Errors and warnings name an option between backticks, as `sigma` or
+    `method=screen-lasso`, so that a client can spell it its own way. A backtick
+    in quoted text of the user's is written \\x60.
     """
 
     @abc.abstractmethod

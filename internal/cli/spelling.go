@@ -1,0 +1,34 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/fault"
+)
+
+// withFlags spells the options that a message names as flags.
+func withFlags(message string) string {
+	var flags pflag.FlagSet
+	new(analysis).addFlags(&flags)
+	return fault.Spell(message, func(option, value string) string {
+		flag := flags.Lookup(strings.ReplaceAll(strings.TrimSuffix(option, "_value"), "_", "-"))
+		switch {
+		case flag == nil:
+			return ""
+		case flag.Shorthand != "":
+			return strings.TrimSpace("-" + flag.Shorthand + " " + value)
+		default:
+			return strings.TrimSpace("--" + flag.Name + " " + value)
+		}
+	})
+}
+
+// spellWarnings rewrites a result, which may be nil, for the command line.
+func spellWarnings(result *pb.Result) {
+	for i, warning := range result.GetWarnings() {
+		result.Warnings[i] = withFlags(warning)
+	}
+}
