@@ -55,19 +55,20 @@ func (p *Problem) Check(t testing.TB, got *pb.Result) {
 	want, err := job.Run(t.Context(), proto.CloneOf(p.Request), p.Matrix(), nil)
 	Must(t, err)
 	if len(want.Coefficients) == 0 || len(got.GetCoefficients()) != len(want.Coefficients) ||
-		got.P != want.P || got.Passes != want.Passes || got.Exact != want.Exact || !near(got.Sigma, want.Sigma) {
+		got.P != want.P || got.Passes != want.Passes || got.Exact != want.Exact || !Near(got.Sigma, want.Sigma) {
 		t.Fatalf("got %v, want %v", got, want)
 	}
 	for i, w := range want.Coefficients {
 		g := got.Coefficients[i]
-		if g.Index != w.Index || g.Name != w.Name || !near(g.Estimate, w.Estimate) || !near(g.VLower, w.VLower) || !near(g.VUpper, w.VUpper) ||
-			!near(g.PValue, w.PValue) || !near(g.CiLower, w.CiLower) || !near(g.CiUpper, w.CiUpper) {
+		if g.Index != w.Index || g.Name != w.Name || !Near(g.Estimate, w.Estimate) || !Near(g.VLower, w.VLower) || !Near(g.VUpper, w.VUpper) ||
+			!Near(g.PValue, w.PValue) || !Near(g.CiLower, w.CiLower) || !Near(g.CiUpper, w.CiUpper) {
 			t.Fatalf("got %v, want %v", g, w)
 		}
 	}
 }
 
-func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*min(math.Abs(a), math.Abs(b)) }
+// Near says whether two numbers agree to a relative 1e-9.
+func Near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*min(math.Abs(a), math.Abs(b)) }
 
 // Must ends the test on an error.
 func Must(t testing.TB, err error) {
