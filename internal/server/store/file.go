@@ -76,6 +76,7 @@ func (f *File) update(changes Changes) error {
 		return errStale
 	}
 	next := f.written
+	next.Version = version
 	err := transact(f.path, false, func(tx *bolt.Tx) error {
 		bucket := tx.Bucket(bucketName)
 		if bucket == nil || !bytes.Equal(bucket.Get(manifestKey), f.written.encode(f.name())) {

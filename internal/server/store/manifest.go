@@ -43,7 +43,7 @@ func decodeManifest(data []byte, name string) (m manifest, err error) {
 	if end < 8 || binary.LittleEndian.Uint64(data[end:]) != hashOf([]byte(name), data[:end]) {
 		return m, errors.New("its manifest is missing, changed or that of another job")
 	}
-	if found := binary.LittleEndian.Uint64(data); found != version {
+	if found := binary.LittleEndian.Uint64(data); found < 1 || found > version {
 		return m, fmt.Errorf("it has format %d, and this screend reads up to %d", found, version)
 	}
 	_, err = binary.Decode(data[:end], binary.LittleEndian, &m)

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	version     = 1
+	version     = 2
 	versionFile = "FORMAT"
 	versionText = "screend state "
 	lockFile    = "LOCK"
@@ -44,7 +44,7 @@ func Open(path string) (*Dir, error) {
 	case !locked:
 		return nil, fault.New(fault.StorageFailed, "another screend is using the state directory %q; stop it, or choose another directory", path)
 	}
-	if err := d.checkVersion(); err != nil {
+	if err := d.claimVersion(); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
@@ -53,13 +53,18 @@ func Open(path string) (*Dir, error) {
 // Close lets another process have the directory.
 func (d *Dir) Close() error { return d.lock.Close() }
 
-func (d *Dir) checkVersion() error {
+// claimVersion marks an older directory before anything is written to it, since
+// an older release would ignore the fields that it does not know.
+func (d *Dir) claimVersion() error {
 	path := filepath.Join(d.path, versionFile)
 	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	if err == nil {
+		if found, err := parseVersion(path, string(text)); err != nil || found == version {
+			return err
+		}
+	}
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
 		err = replace(path, writeVersion)
-	} else if err == nil {
-		return checkVersionText(path, string(text))
 	}
 	if err != nil {
 		return fault.New(fault.StorageFailed, "cannot use the state directory: %v", err)
@@ -67,16 +72,16 @@ func (d *Dir) checkVersion() error {
 	return nil
 }
 
-func checkVersionText(path, text string) error {
+func parseVersion(path, text string) (int, error) {
 	number, named := strings.CutPrefix(strings.TrimSpace(text), versionText)
 	found, err := strconv.Atoi(number)
 	switch {
 	case !named || err != nil || found < 1:
-		return fault.New(fault.StorageDamaged, "%q is damaged; delete it, and each job's own version will be checked instead", path)
+		return 0, fault.New(fault.StorageDamaged, "%q is damaged; delete it, and each job's own version will be checked instead", path)
 	case found > version:
-		return fault.New(fault.StorageDamaged, "%q says format %d, but this screend reads up to %d; upgrade screend", path, found, version)
+		return 0, fault.New(fault.StorageDamaged, "%q says format %d, but this screend reads up to %d; upgrade screend", path, found, version)
 	}
-	return nil
+	return found, nil
 }
 
 func writeVersion(path string) error {

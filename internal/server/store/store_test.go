@@ -208,11 +208,44 @@ func TestOneServerForEachDirectory(t *testing.T) {
 }
 
 func TestDirectoryVersion(t *testing.T) {
-	for text, want := range map[string]string{"screend state 2\n": "upgrade screend", "scre": "damaged", "": "damaged"} {
+	for text, want := range map[string]string{"screend state 3\n": "upgrade screend", "scre": "damaged", "": "damaged"} {
 		path := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(path, versionFile), []byte(text), 0o600))
 		if _, err := Open(path); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", text, err)
 		}
+	}
+}
+
+func TestFormat1IsMarkedBeforeAnythingIsWritten(t *testing.T) {
+	h := newHistory(t, 2)
+	old := h.file.written
+	old.Version = 1
+	must(t, transact(h.file.path, false, func(tx *bolt.Tx) error { return tx.Bucket(bucketName).Put(manifestKey, old.encode(h.file.name())) }))
+	must(t, h.dir.Close())
+	format := filepath.Join(h.dir.path, versionFile)
+	must(t, os.WriteFile(format, []byte("screend state 1\n"), 0o600))
+
+	// A directory that cannot be marked is not opened.
+	must(t, os.MkdirAll(filepath.Join(format+draftSuffix, "obstacle"), 0o700))
+	if _, err := Open(h.dir.path); fault.ReasonOf(err) != fault.StorageFailed {
+		t.Fatalf("got %v", err)
+	}
+	must(t, os.RemoveAll(format+draftSuffix))
+
+	must(t, os.WriteFile(format+draftSuffix, []byte("screend st"), 0o600)) // as a crash while marking leaves it
+	var err error
+	h.dir, err = Open(h.dir.path)
+	must(t, err)
+	if text, err := os.ReadFile(format); string(text) != "screend state 2\n" {
+		t.Fatalf("FORMAT holds %q, %v", text, err)
+	}
+	for _, want := range []uint64{1, 2} { // a job's own mark changes with its first write
+		h.file = h.dir.File("id", "owner")
+		if _, err := h.file.Load(); err != nil || h.file.written.Version != want {
+			t.Fatalf("the job has format %d, want %d: %v", h.file.written.Version, want, err)
+		}
+		must(t, h.save())
+		must(t, h.reload(t))
 	}
 }
