@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/heap"
 	"github.com/screend/screend/internal/wire"
 )
 
@@ -47,9 +48,7 @@ func run(settings *settings) error {
 	if config.MaxMemory >= leastMemory { // a lower GOMEMLIMIT stands
 		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(config.MaxMemory)-programBytes))
 	}
-	if os.Getenv("GOGC") == "" { // the heap is mostly columns, which cost nothing to trace
-		debug.SetGCPercent(40)
-	}
+	heap.CollectSooner()
 	stopping, hurry := watchForStop(settings.exitWithStdin)
 	s, err := Listen(config)
 	if err != nil {
