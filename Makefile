@@ -5,7 +5,7 @@ GOLANGCI := go tool -modfile=tools/lint/go.mod golangci-lint
 GENERATED := gen internal/kernel clients/python/src/screend/v1 clients/r/inst
 R_READY := Rscript -e 'for (p in c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1
 
-.PHONY: build test test-go test-python test-r race cross lint generate check-generated bench
+.PHONY: build test test-go test-python test-r race cross lint breaking generate check-generated bench
 
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -29,7 +29,7 @@ cross:
 	for target in linux/arm64 darwin/arm64 windows/amd64; do \
 		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} go build ./cmd/... || exit 1; done
 
-lint: .venv/ready
+lint: .venv/ready breaking
 	CGO_ENABLED=0 go vet ./...
 	CGO_ENABLED=0 $(GOLANGCI) run
 	cd internal/kernel/asmgen && "$$(cd $(CURDIR) && go tool -modfile=tools/lint/go.mod -n golangci-lint)" run
@@ -38,6 +38,11 @@ lint: .venv/ready
 	$(VENV)/ruff format --check .
 	cd clients/python && $(VENV)/mypy
 	sh clients/r/check.sh lint
+
+# The API keeps its names as well as its bytes. Stored state need only keep its bytes.
+breaking:
+	$(BUF) breaking --against proto/release-0.1.0.binpb
+	$(BUF) breaking --against proto/release-0.1.0.binpb --config '{"version": "v2", "modules": [{"path": "proto"}], "breaking": {"use": ["WIRE"]}}'
 
 generate: .venv/ready
 	$(BUF) generate

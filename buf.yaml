@@ -8,3 +8,5 @@ lint:
 breaking:
   use:
     - FILE
+  ignore:
+    - proto/screend/state

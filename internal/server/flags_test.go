@@ -103,3 +103,12 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 		}
 	})
 }
+
+func TestTheFirstReleasesFlagsStillWork(t *testing.T) {
+	const flags = `--listen=a:1 --state-dir=d --metrics-listen=a:2 --tls-cert=c --tls-key=k --tls-client-ca=a --token-file=t --insecure
+		--max-memory=1GiB --max-message-size=1MB --max-jobs=1 --max-streams=1 --max-samples=1 --max-k=1 --max-covariates=1 --max-name-length=1
+		--job-timeout=1h --stall-timeout=1m --stop-timeout=1s --log-level=warn --log-format=json --exit-with-stdin --version`
+	if _, err := parse(flags, nil); err != nil {
+		t.Error(err)
+	}
+}
