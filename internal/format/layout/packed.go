@@ -27,6 +27,10 @@ const copyBytes, fewestCopied = 256 << 10, 8
 // probeEvery is how many windows share one look at the page cache, which costs as much as mapping one.
 const probeEvery = 16
 
+// visitor is given a run's bytes, and a scratch buffer that belongs to the calling goroutine.
+type visitor = func(run block.Range, data []byte, scratch *[]byte) error
+
+// walker is one goroutine's state.
 type walker struct {
 	copied, scratch []byte
 	windows         int
@@ -34,8 +38,7 @@ type walker struct {
 }
 
 // Walk visits the columns in runs of at most width, on all cores, and without a copy where that is quicker.
-// The scratch buffer belongs to the calling goroutine.
-func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit func(run block.Range, data []byte, scratch *[]byte) error) error {
+func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit visitor) error {
 	workers := runtime.GOMAXPROCS(0)
 	// A small file still gives every core several windows.
 	share := max(columns.Count()/int64(4*workers), int64(width))
@@ -45,34 +48,43 @@ func (p Packed) Walk(ctx context.Context, columns block.Ranges, width int, visit
 	}
 	cached := min(copyBytes/p.ColumnBytes, width)
 	err := Each(ctx, workers, Groups(columns, window), func(own *walker, group block.Ranges) error {
-		first, reach := Reach(group)
-		scratch := &own.scratch
 		if own.windows%probeEvery == 0 {
-			own.copying = cached >= fewestCopied && p.File.SmallPages(p.Offset+first*int64(p.ColumnBytes))
+			own.copying = cached >= fewestCopied && p.File.SmallPages(p.offsetOf(group[0].Start))
 		}
 		if own.windows++; own.copying {
-			for run := range Pieces(group, cached) {
-				own.copied = Sized(own.copied, int(run.End-run.Start)*p.ColumnBytes)
-				if err := p.File.Fill(own.copied, p.Offset+run.Start*int64(p.ColumnBytes)); err != nil {
-					return err
-				}
-				if err := visit(run, own.copied, scratch); err != nil {
-					return err
-				}
-			}
-			return nil
+			return p.walkCopies(own, group, cached, visit)
 		}
-		return p.File.View(p.Offset+first*int64(p.ColumnBytes), reach*p.ColumnBytes, func(data []byte) error {
-			for run := range Pieces(group, width) {
-				from, to := int(run.Start-first)*p.ColumnBytes, int(run.End-first)*p.ColumnBytes
-				if err := visit(run, data[from:to:to], scratch); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
+		return p.walkMapped(own, group, width, visit)
 	})
 	return Verdict(p.File, err)
+}
+
+func (p Packed) offsetOf(column int64) int64 { return p.Offset + column*int64(p.ColumnBytes) }
+
+func (p Packed) walkCopies(own *walker, group block.Ranges, width int, visit visitor) error {
+	for run := range Pieces(group, width) {
+		own.copied = Sized(own.copied, int(run.End-run.Start)*p.ColumnBytes)
+		if err := p.File.Fill(own.copied, p.offsetOf(run.Start)); err != nil {
+			return err
+		}
+		if err := visit(run, own.copied, &own.scratch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p Packed) walkMapped(own *walker, group block.Ranges, width int, visit visitor) error {
+	first, reach := Reach(group)
+	return p.File.View(p.offsetOf(first), reach*p.ColumnBytes, func(data []byte) error {
+		for run := range Pieces(group, width) {
+			from, to := int(run.Start-first)*p.ColumnBytes, int(run.End-first)*p.ColumnBytes
+			if err := visit(run, data[from:to:to], &own.scratch); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // Verdict is the outcome of reading a file. A change to the file explains any other error.

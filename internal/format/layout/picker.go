@@ -23,7 +23,7 @@ func CheckShape(path string, samples, columns int64) error {
 	case samples == 0 || columns == 0:
 		return fault.New(fault.InvalidData, "%q is empty: it has %d samples and %d columns; check the step that wrote it", path, samples, columns)
 	case samples > MaxSamples:
-		return fault.New(fault.LimitExceeded, "%q has %d samples, and the limit is %d; if those are features, see --features-in-rows", path, samples, MaxSamples)
+		return fault.New(fault.LimitExceeded, "%q has %d samples, and the limit is %d; if those are features, see `features_in_rows`", path, samples, MaxSamples)
 	case columns > block.MaxIndex:
 		return fault.New(fault.LimitExceeded, "%q has %d columns, and the limit is 2^53; check the step that wrote it", path, columns)
 	}
