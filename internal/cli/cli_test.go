@@ -167,9 +167,10 @@ func TestTableAndCSV(t *testing.T) {
 }
 
 func TestWarningsGoToStandardErrorAndIntoJSON(t *testing.T) {
-	o := screenctl(t, "run", diabetes, "--response=sex", "-k1", "--format=json")
+	table := save(t, filepath.Join(t.TempDir(), "t.csv"), "Assay\n\ny,g\n1,2\n3,5\n4,4\n")
+	o := screenctl(t, "run", table, "--response=y", "--sigma=1", "--format=json")
 	warnings := decode[answer](t, o.out).Warnings
-	if !strings.Contains(strings.Join(warnings, " "), "only two values") || o.errs != "warning: "+strings.Join(warnings, "\nwarning: ")+"\n" {
+	if !strings.Contains(strings.Join(warnings, " "), "other text") || o.errs != "warning: "+strings.Join(warnings, "\nwarning: ")+"\n" {
 		t.Errorf("the JSON has %q, and standard error %q", warnings, o.errs)
 	}
 }

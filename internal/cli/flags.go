@@ -12,6 +12,8 @@ func addResponseFlags(flags *pflag.FlagSet, o *input.Options) {
 	flags.StringVar(&o.Y, "y", "", "the `file` that holds the response and covariates (default: DATA)")
 	flags.StringVar(&o.Response, "response", "", "the response's column `name`; not needed if --y has one column of values")
 	flags.StringSliceVar(&o.Covariates, "covariates", nil, "`names` of columns that are always in the model, as in age,sex")
+	flags.StringVar(&o.Weights, "weights", "", "the `name` of a column of weights: a sample's noise has variance sigma^2 / weight")
+	flags.StringVar(&o.Event, "event", "", "the `name` of the column that is 1 for an event and 0 for a censored time, with --family cox")
 }
 
 func addDataFlags(flags *pflag.FlagSet, o *input.Options) {

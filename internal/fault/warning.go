@@ -23,6 +23,10 @@ const (
 	CovariateCoded   Code = "covariate-coded"
 	MissingCode      Code = "missing-code"
 	Namesake         Code = "namesake"
+	ColumnType       Code = "column-type"
+	FeatureTypes     Code = "feature-types"
+	RepeatedCells    Code = "repeated-cells"
+	MoreNotes        Code = "more-notes"
 )
 
 // Codes of warnings from selection and inference.

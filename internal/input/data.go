@@ -21,7 +21,7 @@ type data struct {
 	namesakes []takenVariable
 	// absent maps each name that all files lack to its nearest, if any.
 	absent map[string]string
-	notes  []string
+	notes  fault.Warnings
 }
 
 type takenVariable struct {
@@ -86,7 +86,7 @@ func (d *data) add(ctx context.Context, request source.Request, aside []string) 
 	if err := d.matrix.add(ctx, file.Matrix, kind, request); err != nil {
 		return err
 	}
-	d.notes = append(d.notes, file.Notes...)
+	d.notes.Extend(file.Notes...)
 	d.addAbsent(file.Absent)
 	if err := d.addSamples(rosterOf(request.Path, file)); err != nil {
 		return err
@@ -121,7 +121,7 @@ func (d *data) addSamples(next roster) error {
 			}
 		}
 	case next.kind == realIDs || d.kind == realIDs:
-		d.notes = append(d.notes, "Only some DATA files have sample ids. The others are taken to list the samples in the same order.")
+		d.notes.Add(fault.MatchedByOrder, "Only some DATA files have sample ids. The others are taken to list the samples in the same order.")
 	}
 	if first || next.kind > d.kind {
 		d.roster = next
@@ -163,7 +163,7 @@ func (d *data) describe() string {
 // features gives the matrix, without the cost of joining when there is one file.
 func (d *data) features() (block.Matrix, error) {
 	if d.matrix.Columns() == 0 {
-		return nil, fault.New(fault.InvalidData, "no column of %s is left to select from; check --covariates, --exclude and --delimiter", d.describe())
+		return nil, fault.New(fault.InvalidData, "no column of %s is left to select from; check `covariates`, `exclude` and `delimiter`", d.describe())
 	}
 	if len(d.matrix.parts) == 1 {
 		return d.matrix.parts[0], nil

@@ -131,12 +131,12 @@ func genotyped(ctx context.Context, data []string) *source.File {
 func responseInData(o Options) (string, error) {
 	switch {
 	case len(o.Data) == 0:
-		return "", fault.New(fault.InvalidOption, "a job needs a response; give --y FILE, or DATA and --response NAME")
+		return "", fault.New(fault.InvalidOption, "a job needs a response; give `y` FILE, or DATA and `response` NAME")
 	case o.Response != "":
 		return o.Response, nil
 	case isFileset(o.Data[0]):
 		return plink.FamPhenotype, nil
 	default:
-		return "", fault.New(fault.InvalidOption, "there is no response; name a column of DATA with --response NAME, or give a file with --y FILE")
+		return "", fault.New(fault.InvalidOption, "there is no response; name a column of DATA with `response` NAME, or give a file with `y` FILE")
 	}
 }

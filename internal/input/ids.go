@@ -63,7 +63,7 @@ func (r roster) index(keys []string) (map[string]int, error) {
 	for i, key := range keys {
 		if first, repeated := index[key]; repeated {
 			return nil, fault.New(fault.InvalidData,
-				"%s has the sample id %q twice, for samples %d and %d; give each sample its own id, or if these are not ids, see --id and --exclude",
+				"%s has the sample id %q twice, for samples %d and %d; give each sample its own id, or if these are not ids, see `id` and `exclude`",
 				describe(r.path), key, first+1, i+1)
 		}
 		if key != "" {

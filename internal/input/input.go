@@ -23,6 +23,10 @@ type Dataset struct {
 	Request *pb.CreateJobRequest
 	// Response is the name given or settled on, and ResponseFile describes where it was found.
 	Response, ResponseFile string
+	// Covariates names them as the files do, before any dummy coding.
+	Covariates []string
+	// Weights and Event name those columns, or are empty.
+	Weights, Event string
 	// Samples describes DATA's samples in a clause, as in `"a.csv" has 3 samples and no ids`.
 	Samples string
 }
@@ -51,6 +55,7 @@ func Open(ctx context.Context, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	dataset.Response, dataset.ResponseFile = f.Response, describe(f.Y)
+	dataset.Covariates, dataset.Weights, dataset.Event = f.Covariates, f.Weights, f.Event
 	if !f.table.has(f.Response) {
 		dataset.ResponseFile = describe(f.data.taken[f.Response].path)
 	}
@@ -73,7 +78,7 @@ type files struct {
 	Options
 	table *table
 	data  *data
-	notes notes
+	notes fault.Warnings
 }
 
 // findResponse opens the table, if there is one, and settles the response's name.
@@ -84,11 +89,14 @@ func (f *files) findResponse(ctx context.Context) (err error) {
 		}
 	} else if f.table, err = openTable(ctx, f.Options); err == nil {
 		f.Response = f.table.response
-		f.notes.addFromFiles(f.table.file.Notes)
+		fromFiles(&f.notes, f.table.file.Notes)
 		f.table.noteGuess(&f.notes)
+		for _, name := range []string{f.Response, f.Event} {
+			codeCases(f.table.used[name], f.Y, &f.notes)
+		}
 	}
-	if err == nil && f.table != nil && slices.Contains(f.Covariates, f.Response) && !madeUpName.MatchString(f.Response) {
-		return fault.New(fault.InvalidOption, "%q is the only column of %s, so it is the response and cannot also be a covariate; name another with --response%s",
+	if err == nil && f.table != nil && slices.Contains(f.others(), f.Response) && !madeUpName.MatchString(f.Response) {
+		return fault.New(fault.InvalidOption, "%q is the only column of %s, so it is the response and cannot also be a covariate, a weight or an event; name another with `response`%s",
 			f.Response, describe(f.Y), f.table.hint)
 	}
 	return err
@@ -105,7 +113,7 @@ func (f *files) open(ctx context.Context, model func() (*pb.CreateJobRequest, er
 				err = errors.Join(err, f.data.matrix.Close())
 			}
 		}()
-		f.notes.addFromFiles(f.data.notes)
+		fromFiles(&f.notes, f.data.notes)
 	}
 	if err := f.checkNames(); err != nil {
 		return nil, err
@@ -113,7 +121,7 @@ func (f *files) open(ctx context.Context, model func() (*pb.CreateJobRequest, er
 	if dataset.Request, err = model(); err != nil {
 		return nil, err
 	}
-	dataset.Request.Notes = f.notes
+	dataset.Request.Notes, dataset.Request.NoteCodes = f.notes.Split()
 	if f.data == nil {
 		if f.table.kind >= likelyIDs {
 			dataset.Request.SampleKey = f.table.key()
@@ -142,7 +150,7 @@ func (f *files) request() source.Request {
 
 // fromData names the variables that the table does not supply.
 func (f *files) fromData() []string {
-	names := slices.DeleteFunc(slices.Clone(f.Covariates), f.table.supplies)
+	names := slices.DeleteFunc(f.others(), f.table.supplies)
 	if f.table.has(f.Response) {
 		return names
 	}
@@ -152,7 +160,7 @@ func (f *files) fromData() []string {
 // checkNames refuses a name that is in no file.
 func (f *files) checkNames() error {
 	for _, name := range f.fromData() {
-		if f.data == nil || f.data.lacks(name) {
+		if f.data == nil || f.data.taken[name].path == "" {
 			return f.noSuchColumn(name)
 		}
 	}

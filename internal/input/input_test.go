@@ -3,12 +3,14 @@ package input
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/formattest"
 )
 
 // write puts a file in the current folder, with "|" for a line's end.
@@ -56,7 +58,7 @@ func (s scene) play(t *testing.T) {
 	}
 	d, err := Open(t.Context(), s.options)
 	if err != nil {
-		if s.model != "" || !strings.Contains(err.Error(), s.says) || fault.ReasonOf(err) == 0 {
+		if s.model != "" || !strings.Contains(formattest.Spelled(err), s.says) || fault.ReasonOf(err) == 0 {
 			t.Fatalf("got the error %q, want %s %q", err, s.model, s.says)
 		}
 		return
@@ -66,8 +68,17 @@ func (s scene) play(t *testing.T) {
 	for _, c := range d.Request.Covariates {
 		model += fmt.Sprint(" ", c.Name, c.Values)
 	}
+	if d.Request.Weights != nil {
+		model += fmt.Sprint(" weights", d.Request.Weights)
+	}
+	if d.Request.Event != nil {
+		model += fmt.Sprint(" event", d.Request.Event)
+	}
 	model += fmt.Sprint(" p=", d.Matrix.Columns())
-	said := strings.Join(d.Request.Notes, "\n")
+	said := formattest.Spelled(strings.Join(d.Request.Notes, "\n"))
+	if len(d.Request.NoteCodes) != len(d.Request.Notes) || slices.Contains(d.Request.NoteCodes, "") {
+		t.Errorf("the notes %q have the codes %q", said, d.Request.NoteCodes)
+	}
 	if model != s.model || !strings.Contains(said, s.says) || s.says == "" && said != "" {
 		t.Errorf("got %s and the notes %q, want %s and %q", model, said, s.model, s.says)
 	}
@@ -135,7 +146,7 @@ func TestVariables(t *testing.T) {
 		"a typo is no level":      {data: "v,g,age|1,.1,30|2,.2,4O|3,.4,50", options: model("v", "age"), says: `line 3: the column "age" has "4O"`},
 		"too many levels":         {data: "v,g,who|1,.1,p|2,.2,q|3,.4,r", options: model("v", "who"), says: "3 different values"},
 		"text response":           {data: unnamed, y: "status|well|ill|well", model: "[1 0 1] p=2", says: `0 for "ill" and 1 for "well"`},
-		"binary response":         {data: unnamed, y: "status|1|2|1", model: "[1 2 1] p=2", says: "approximate"},
+		"binary response":         {data: unnamed, y: "status|1|2|1", model: "[1 2 1] p=2"},
 		"three-valued text":       {data: named, y: "id,status|a,p|b,q|c,r", says: "exactly two values"},
 		"all missing":             {data: named, y: "id,v,w|a,1,NA|b,2,NA|c,3,NA", options: model("v", "w"), says: `lacking "w"`},
 		"covariate in DATA":       {data: unnamed, y: "1.5|2.5|3.5", options: model("", "h"), model: "[1.5 2.5 3.5] h[0.5 0.7 0.6] p=1"},

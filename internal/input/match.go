@@ -11,7 +11,7 @@ import (
 const unmatched = -1
 
 // match gives the table's row for each sample of the data.
-func (t *table) match(data roster, notes *notes) ([]int, error) {
+func (t *table) match(data roster, notes *fault.Warnings) ([]int, error) {
 	if err := t.settleIDs(data); err != nil {
 		return nil, err
 	}
@@ -26,13 +26,13 @@ func (t *table) match(data roster, notes *notes) ([]int, error) {
 	}
 }
 
-func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
+func (t *table) matchByPosition(data roster, notes *fault.Warnings) ([]int, error) {
 	if column := t.columnMatching(data); column != "" {
 		return nil, t.idsAreIn(column, data.path)
 	}
 	if data.count != t.count {
 		return nil, fault.New(fault.InvalidData,
-			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids (see --id and --features-in-rows)",
+			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids (see `id` and `features_in_rows`)",
 			describe(data.path), data.count, describe(t.path), t.count)
 	}
 	if data.kind != noIDs || t.kind != noIDs {
@@ -44,17 +44,17 @@ func (t *table) matchByPosition(data roster, notes *notes) ([]int, error) {
 		if lacking.kind == rowNumbers {
 			has = "only row numbers for ids"
 		}
-		notes.add("Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
+		notes.Add(fault.MatchedByOrder, "Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
 			describe(lacking.path), has, describe(data.path), describe(t.path))
 	}
 	if column, _ := t.otherIDs(); column != "" && t.kind < likelyIDs {
-		notes.add("If the column %q of %s holds sample ids, match the rows by it with --id, and not by position.", column, describe(t.path))
+		notes.Add(fault.IDColumn, "If the column %q of %s holds sample ids, match the rows by it with `id`, and not by position.", column, describe(t.path))
 	}
 	return inOrder(data.count), nil
 }
 
 func (t *table) idsAreIn(column, dataPath string) error {
-	return fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with --id",
+	return fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with `id`",
 		column, describe(t.path), describe(dataPath))
 }
 
@@ -68,7 +68,7 @@ func inOrder(count int) []int {
 
 // matchRowNumbers treats row numbers as ids only when every id of the other file is
 // one, as R and pandas leave them after sorting or filtering a table.
-func (t *table) matchRowNumbers(data roster, notes *notes) ([]int, error) {
+func (t *table) matchRowNumbers(data roster, notes *fault.Warnings) ([]int, error) {
 	numbered, named := data, t.roster
 	if t.kind == rowNumbers {
 		numbered, named = named, numbered
@@ -78,10 +78,10 @@ func (t *table) matchRowNumbers(data roster, notes *notes) ([]int, error) {
 		return t.matchByID(data, notes)
 	case common == named.count && t.kind == likelyIDs && t.file.RowNumbers:
 		return nil, fault.New(fault.InvalidData,
-			"the row numbers of %s fit both those of %s and its column %q; give that column to --id to match by it, or to --exclude to match by position",
+			"the row numbers of %s fit both those of %s and its column %q; give that column to `id` to match by it, or to `exclude` to match by position",
 			describe(data.path), describe(t.path), t.column)
 	case common == distinct(named.ids):
-		notes.add("The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
+		notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
 			describe(named.path), describe(numbered.path), numbered.ids[0])
 		return t.matchByID(data, notes)
 	case 2*common >= named.count && !rising(named.ids):
@@ -101,7 +101,7 @@ func rising(ids []string) bool {
 	})
 }
 
-func (t *table) matchByID(data roster, notes *notes) ([]int, error) {
+func (t *table) matchByID(data roster, notes *fault.Warnings) ([]int, error) {
 	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
 	common := shared(dataKeys, tableKeys)
 	if common == 0 || t.kind == likelyIDs && 2*common < min(data.count, t.count) {
@@ -128,33 +128,33 @@ func (t *table) matchByID(data roster, notes *notes) ([]int, error) {
 	noteUnmatched(notes, data, t.roster, onlyInData)
 	noteUnmatched(notes, t.roster, data, onlyInTable)
 	if a, b, found := respelled(onlyInData, onlyInTable); found {
-		notes.add("The unmatched ids %q and %q may be one sample. Ids must be spelled alike in both files to match.", a, b)
+		notes.Add(fault.UnmatchedSamples, "The unmatched ids %q and %q may be one sample. Ids must be spelled alike in both files to match.", a, b)
 	}
 	return rows, nil
 }
 
-func noteUnmatched(notes *notes, in, notIn roster, ids []string) {
+func noteUnmatched(notes *fault.Warnings, in, notIn roster, ids []string) {
 	if len(ids) > 0 {
-		notes.add("Left out %d of the %d samples of %s for having no match in %s: %s.",
+		notes.Add(fault.UnmatchedSamples, "Left out %d of the %d samples of %s for having no match in %s: %s.",
 			len(ids), in.count, describe(in.path), describe(notIn.path), examples(ids))
 	}
 }
 
 func (t *table) mismatch(data roster, common int) error {
 	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
-	problem, cure := "no sample ids match", "use the same ids in both, or name their column with --id"
+	problem, cure := "no sample ids match", "use the same ids in both, or name their column with `id`"
 	if common > 0 {
 		problem = fmt.Sprintf("only %d of the sample ids match", common)
 	}
 	if t.kind == likelyIDs {
-		cure = fmt.Sprintf("use the same ids in both, or give the column %q to --id if it holds ids, or to --exclude to match rows by position", t.column)
+		cure = fmt.Sprintf("use the same ids in both, or give the column %q to `id` if it holds ids, or to `exclude` to match rows by position", t.column)
 	}
 	if column := t.columnMatching(data); column != "" {
-		cure = fmt.Sprintf("the column %q does match, so name it with --id", column)
+		cure = fmt.Sprintf("the column %q does match, so name it with `id`", column)
 	} else if a, b, found := respelled(without(dataKeys, tableKeys), without(tableKeys, dataKeys)); found {
 		cure = fmt.Sprintf("if %q and %q are one sample, spell them alike", a, b)
 	} else if common == 0 {
-		cure += fmt.Sprintf("; if the samples of %s are its columns, give --features-in-rows", describe(data.path))
+		cure += fmt.Sprintf("; if the samples of %s are its columns, give `features_in_rows`", describe(data.path))
 	}
 	return fault.New(fault.InvalidData, "%s: %s has %s, and %s has %s; %s",
 		problem, describe(data.path), examples(dataKeys), describe(t.path), examples(tableKeys), cure)

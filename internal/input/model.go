@@ -5,25 +5,51 @@ import (
 	"github.com/screend/screend/internal/fault"
 )
 
-// model gathers the response and covariates from whichever file has each.
+// model is the variables, each in the order of DATA's samples.
+type model struct {
+	response       variable
+	covariates     []variable
+	weights, event *variable
+}
+
+func (m *model) all() []variable {
+	all := append([]variable{m.response}, m.covariates...)
+	for _, v := range []*variable{m.weights, m.event} {
+		if v != nil {
+			all = append(all, *v)
+		}
+	}
+	return all
+}
+
+// model gathers the variables from whichever file has each.
 func (f *files) model() (*pb.CreateJobRequest, error) {
 	rows, err := f.tableRows()
 	if err != nil {
 		return nil, err
 	}
-	response, err := f.variable(f.Response, f.table.has(f.Response), rows)
-	if err != nil {
+	m := &model{covariates: make([]variable, len(f.Covariates))}
+	if m.response, err = f.variable(f.Response, f.table.has(f.Response), rows).values(); err != nil {
 		return nil, err
 	}
-	covariates := make([]variable, len(f.Covariates))
 	for i, name := range f.Covariates {
-		if covariates[i], err = f.variable(name, f.table.supplies(name), rows); err != nil {
+		if m.covariates[i], err = f.variable(name, f.table.supplies(name), rows).values(); err != nil {
+			return nil, err
+		}
+	}
+	if f.Weights != "" {
+		if m.weights, err = f.variable(f.Weights, f.table.supplies(f.Weights), rows).weights(); err != nil {
+			return nil, err
+		}
+	}
+	if f.Event != "" {
+		if m.event, err = f.variable(f.Event, f.table.supplies(f.Event), rows).event(); err != nil {
 			return nil, err
 		}
 	}
 	f.noteCopies()
-	f.noteMissingCodes(append([]variable{response}, covariates...))
-	return code(response, covariates, !f.NoIntercept, &f.notes)
+	f.noteMissingCodes(m.all())
+	return m.code(!f.NoIntercept, &f.notes)
 }
 
 // tableRows gives the table's row for each sample.
@@ -34,7 +60,7 @@ func (f *files) tableRows() ([]int, error) {
 	case f.data == nil:
 		return inOrder(f.table.count), nil
 	case len(f.table.used) == 0:
-		return nil, fault.New(fault.InvalidOption, "%s has neither the response %q nor a covariate; name one of its columns (%s), or leave --y out",
+		return nil, fault.New(fault.InvalidOption, "%s has neither the response %q nor a covariate; name one of its columns (%s), or leave `y` out",
 			describe(f.Y), f.Response, list(f.table.names(), 8))
 	}
 	rows, err := f.table.match(f.data.roster, &f.notes)
@@ -45,13 +71,14 @@ func (f *files) tableRows() ([]int, error) {
 	return rows, err
 }
 
-func (f *files) variable(name string, inTable bool, rows []int) (variable, error) {
+// variable finds a column that checkNames has seen.
+func (f *files) variable(name string, inTable bool, rows []int) column {
 	if inTable {
-		return newVariable(f.table.used[name], f.Y, rows)
+		return column{f.table.used[name], f.Y, rows}
 	}
-	taken, ok := f.data.taken[name]
-	if !ok {
-		return variable{}, f.noSuchColumn(name)
+	taken := f.data.taken[name]
+	if name == f.Response || name == f.Event {
+		codeCases(taken.Variable, taken.path, &f.notes)
 	}
-	return newVariable(taken.Variable, taken.path, inOrder(f.data.count))
+	return column{taken.Variable, taken.path, inOrder(f.data.count)}
 }

@@ -57,7 +57,7 @@ func (f *files) openData(ctx context.Context) (*data, error) {
 		for _, v := range features {
 			aside.features[v.path] = append(aside.features[v.path], v.Name)
 			if f.table.has(v.Name) {
-				f.notes.add("The column %q of %s has other values than the one of that name in %s, so it was kept as a feature. If it is the same variable, --exclude it.",
+				f.notes.Add(fault.Namesake, "The column %q of %s has other values than the one of that name in %s, so it was kept as a feature. If it is the same variable, `exclude` it.",
 					v.Name, describe(v.path), describe(f.Y))
 			}
 		}
@@ -78,7 +78,7 @@ func (f *files) featuresAmongNamesakes(d *data) (features []takenVariable, err e
 	if len(features) > 0 || len(d.namesakes) == 0 {
 		return features, nil
 	}
-	rows, err := new(*f.table).match(d.roster, new(notes))
+	rows, err := new(*f.table).match(d.roster, new(fault.Warnings))
 	if err != nil {
 		return nil, err
 	}
@@ -154,6 +154,6 @@ func (f *files) noteCopies() {
 		names = append(names, v.Name)
 	}
 	slices.Sort(names)
-	f.notes.add("The model takes %s from %s, so the same variable in %s was left out of the features.",
+	f.notes.Add(fault.Namesake, "The model takes %s from %s, so the same variable in %s was left out of the features.",
 		list(slices.Compact(names), 8), describe(f.Y), f.data.describe())
 }

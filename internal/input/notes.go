@@ -2,32 +2,20 @@ package input
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/screend/screend/internal/fault"
 )
 
 // mostNotes keeps hundreds of files from burying the result.
 const mostNotes = 40
 
-// notes are sentences for the user, each said once.
-type notes []string
-
-func (n *notes) add(format string, args ...any) {
-	if note := strings.ToValidUTF8(fmt.Sprintf(format, args...), "\uFFFD"); !slices.Contains(*n, note) {
-		*n = append(*n, note)
-	}
-}
-
-// addFromFiles passes on what the readers had to say.
-func (n *notes) addFromFiles(all []string) {
-	var unique notes
-	for _, note := range all {
-		unique.add("%s", note)
-	}
-	*n = append(*n, unique[:min(len(unique), mostNotes)]...)
-	if rest := len(unique) - mostNotes; rest > 0 {
-		n.add("There are %d more notes on the files like those above.", rest)
+// fromFiles passes on what the readers had to say.
+func fromFiles(notes *fault.Warnings, all fault.Warnings) {
+	notes.Extend(all[:min(len(all), mostNotes)]...)
+	if rest := len(all) - mostNotes; rest > 0 {
+		notes.Add(fault.MoreNotes, "There are %d more notes on the files like those above.", rest)
 	}
 }
 

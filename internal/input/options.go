@@ -15,6 +15,7 @@ const standardInput = "-"
 type Options struct {
 	Data                []string
 	Y, Response, ID     string
+	Weights, Event      string
 	Covariates, Exclude []string
 	FeaturesInRows      bool
 	// NoIntercept gives the first text covariate a column for every level.
@@ -24,8 +25,19 @@ type Options struct {
 	Progress func(doneBytes, totalBytes int64)
 }
 
-// wanted names the response, if it has a name, and the covariates.
-func (o Options) wanted() []string { return withFirst(o.Response, o.Covariates) }
+// wanted names the model's variables, with the response if it has a name.
+func (o Options) wanted() []string { return withFirst(o.Response, o.others()) }
+
+// others names the variables besides the response, each once.
+func (o Options) others() []string {
+	names := slices.Clone(o.Covariates)
+	for _, name := range []string{o.Weights, o.Event} {
+		if name != "" && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
 
 func (o Options) dataRequest() source.Request {
 	return source.Request{Exclude: o.Exclude, ID: o.ID, FeaturesInRows: o.FeaturesInRows, Text: o.Text, Progress: o.Progress}
@@ -39,18 +51,24 @@ func (o Options) check() error {
 	for i, name := range o.Covariates {
 		switch {
 		case name == "":
-			return fault.New(fault.InvalidOption, "--covariates has an empty name; remove the stray comma")
+			return fault.New(fault.InvalidOption, "`covariates` has an empty name; remove the stray comma")
 		case name == o.Response:
 			return responseIsCovariate(name)
 		case slices.Contains(o.Covariates[:i], name):
-			return fault.New(fault.InvalidOption, "--covariates names %q twice; name it once", name)
+			return fault.New(fault.InvalidOption, "`covariates` names %q twice; name it once", name)
 		}
 	}
+	if o.Weights != "" && o.Weights == o.Response {
+		return fault.New(fault.InvalidOption, "%q is the response, so it cannot also be the `weights`; name another column", o.Weights)
+	}
+	if o.Event != "" && (o.Event == o.Response || o.Event == o.Weights || slices.Contains(o.Covariates, o.Event)) {
+		return fault.New(fault.InvalidOption, "%q is the `event`, so it can have no other part in the model; the response is the time", o.Event)
+	}
 	if slices.Contains(o.Exclude, "") {
-		return fault.New(fault.InvalidOption, "--exclude has an empty name; remove the stray comma")
+		return fault.New(fault.InvalidOption, "`exclude` has an empty name; remove the stray comma")
 	}
 	if o.ID != "" && slices.Contains(o.wanted(), o.ID) {
-		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column with --id", o.ID)
+		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column with `id`", o.ID)
 	}
 	if i := slices.Index(o.Data, standardInput); i >= 0 && (o.Y == standardInput || slices.Contains(o.Data[i+1:], standardInput)) {
 		return fault.New(fault.InvalidOption, `standard input can be read only once; give "-" for one file only`)
@@ -74,7 +92,7 @@ func checkDistinct(paths []string) error {
 }
 
 func responseIsCovariate(name string) error {
-	return fault.New(fault.InvalidOption, "%q is the response, so it cannot also be a covariate; take it out of --covariates", name)
+	return fault.New(fault.InvalidOption, "%q is the response, so it cannot also be a covariate; take it out of `covariates`", name)
 }
 
 // without never removes an empty name, which matches nothing.

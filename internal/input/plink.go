@@ -3,9 +3,11 @@ package input
 import (
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 
+	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/plink"
 	"github.com/screend/screend/internal/format/source"
 )
@@ -40,7 +42,7 @@ func famHint(ctx context.Context, data []string) string {
 	if _, err := plink.Open(ctx, request); err != nil {
 		return ""
 	}
-	return fmt.Sprintf(" (for the phenotype in the .fam, give --response %s)", plink.FamPhenotype)
+	return fmt.Sprintf(" (for the phenotype in the .fam, give `response` %s)", plink.FamPhenotype)
 }
 
 // noteMissingCodes looks for PLINK's -9 where it was not read as missing.
@@ -50,8 +52,48 @@ func (f *files) noteMissingCodes(variables []variable) {
 	}
 	for _, v := range variables {
 		if slices.Contains(v.numbers, plink.MissingCode) {
-			f.notes.add("%q in %s holds -9, which was read as a value, since that is no PLINK phenotype file. If it means missing, write NA instead.",
+			f.notes.Add(fault.MissingCode, "%q in %s holds -9, which was read as a value, since that is no PLINK phenotype file. If it means missing, write NA instead.",
 				v.name, describe(v.path))
 		}
 	}
+}
+
+// codeCases turns an outcome in PLINK's case/control coding into 0 and 1, in place.
+// PLINK would take every control of a 0/1 outcome for missing; here they are kept.
+func codeCases(v source.Variable, path string, notes *fault.Warnings) {
+	if !v.CaseControl {
+		return
+	}
+	var count [3]int
+	for _, x := range v.Numbers {
+		switch {
+		case x == 0 || x == 1 || x == 2:
+			count[int(x)]++
+		case !math.IsNaN(x):
+			return
+		}
+	}
+	if count[0] > 0 && count[1] > 0 && count[2] == 0 {
+		notes.Add(fault.ResponseCoded, "%q in %s holds only 0 and 1, so 0 is read as a control (%s) and not, as PLINK would, as missing.", v.Name, describe(path), samples(count[0]))
+	}
+	if count[1] == 0 || count[2] == 0 {
+		return
+	}
+	for i, x := range v.Numbers {
+		if v.Numbers[i] = x - 1; x == 0 {
+			v.Numbers[i] = math.NaN()
+		}
+	}
+	zeros := ""
+	if count[0] > 0 {
+		zeros = fmt.Sprintf(" As in PLINK, 0 (%s) is missing; if it is a value, give the response in a CSV file with an IID column and no FID.", samples(count[0]))
+	}
+	notes.Add(fault.ResponseCoded, "%q in %s is case/control: 1 (control, %s) is coded 0 and 2 (case, %s) is coded 1.%s", v.Name, describe(path), samples(count[1]), samples(count[2]), zeros)
+}
+
+func samples(count int) string {
+	if count == 1 {
+		return "1 sample"
+	}
+	return fmt.Sprintf("%d samples", count)
 }

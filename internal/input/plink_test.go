@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/screend/screend/internal/format/formattest"
 )
 
 func TestPlinkData(t *testing.T) {
@@ -22,9 +24,9 @@ func TestPlinkData(t *testing.T) {
 		{"FID IID PHENO1|0 a 3|0 b 4|0 c 5", "", "p=1 []"},
 	} {
 		d, err := Open(t.Context(), Options{Data: []string{"d.bed", "d.bim", "d.fam", "d"}, Y: write(t, "y.txt", c.y), Covariates: strings.Fields(c.covariates)})
-		got := fmt.Sprint(err)
+		got := formattest.Spelled(err)
 		if err == nil {
-			got = fmt.Sprint("p=", d.Matrix.Columns(), " ", d.Request.Notes)
+			got = fmt.Sprint("p=", d.Matrix.Columns(), " ", formattest.Spelled(d.Request.Notes))
 			d.Close()
 		}
 		if !strings.Contains(got, c.want) {

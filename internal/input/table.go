@@ -75,7 +75,7 @@ func (t *table) checkIDs() error {
 	}
 	for _, v := range t.columns {
 		if v.Numbers == nil && distinct(v.Text) == t.count {
-			return fault.New(fault.InvalidData, "the values taken for the sample ids of %s repeat (%s), but those of its column %q do not (%s); match the rows by it with --id %[3]q",
+			return fault.New(fault.InvalidData, "the values taken for the sample ids of %s repeat (%s), but those of its column %q do not (%s); match the rows by it with `id` %[3]q",
 				describe(t.path), examples(t.ids), v.Name, examples(v.Text))
 		}
 	}
@@ -83,9 +83,9 @@ func (t *table) checkIDs() error {
 }
 
 // noteGuess warns of a response found by elimination, as the table may hold only covariates.
-func (t *table) noteGuess(notes *notes) {
+func (t *table) noteGuess(notes *fault.Warnings) {
 	if t.responseGuessed && len(t.columns) > 1 {
-		notes.add("The response was taken to be %q, the only column of %s that is not a covariate. Name it, or another, with --response%s.",
+		notes.Add(fault.ResponseGuessed, "The response was taken to be %q, the only column of %s that is not a covariate. Name it, or another, with `response`%s.",
 			t.response, describe(t.path), t.hint)
 	}
 }
@@ -126,9 +126,9 @@ func (t *table) spare() []source.Variable {
 
 func (t *table) needsResponse() error {
 	if len(t.spare()) == 0 && t.kind != likelyIDs {
-		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with --response%s", describe(t.path), t.hint)
+		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with `response`%s", describe(t.path), t.hint)
 	}
-	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with --response%s", describe(t.path), list(t.names(), 8), t.hint)
+	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with `response`%s", describe(t.path), list(t.names(), 8), t.hint)
 }
 
 func (t *table) names() []string {

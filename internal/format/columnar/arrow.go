@@ -3,13 +3,13 @@ package columnar
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 
+	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/mapped"
 )
@@ -83,7 +83,7 @@ func takeBlocks(footer flat, field int) (offsets []int64) {
 	return offsets
 }
 
-func openArrowStream(file *mapped.File) (_ table, notes []string, _ error) {
+func openArrowStream(file *mapped.File) (_ table, notes fault.Warnings, _ error) {
 	t := &arrowTable{file: file}
 	message, offset, err := t.readMessage(0)
 	if err != nil {
@@ -101,13 +101,13 @@ func openArrowStream(file *mapped.File) (_ table, notes []string, _ error) {
 	t.metadata = nil
 	switch {
 	case err == nil:
-		return t, []string{fmt.Sprintf("%q lacks the mark that ends an Arrow stream, so its last rows may be missing.", file.Path())}, nil
+		notes.Add(fault.CutOff, "%q lacks the mark that ends an Arrow stream, so its last rows may be missing.", file.Path())
 	case !errors.Is(err, errEndOfStream):
 		return nil, nil, err
 	case offset < file.Size():
 		return nil, nil, errors.New("more follows the end of its stream")
 	}
-	return t, nil, nil
+	return t, notes, nil
 }
 
 func (t *arrowTable) checkSchema(schema flat) {

@@ -82,7 +82,7 @@ func Open(ctx context.Context, r source.Request) (opened *source.File, err error
 	return opened, nil
 }
 
-func openTable(file *mapped.File) (t table, notes []string, err error) {
+func openTable(file *mapped.File) (t table, notes fault.Warnings, err error) {
 	head := make([]byte, len(arrowMagic))
 	if _, err := file.ReadAt(head, 0); err != nil {
 		return nil, nil, errCutOff

@@ -3,7 +3,6 @@ package columnar
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
 	"strconv"
@@ -32,7 +31,7 @@ type frame struct {
 	file     *mapped.File
 	request  source.Request
 	table    table
-	notes    []string
+	notes    fault.Warnings
 	parts    []int // their rows
 	rows     int
 	names    spool.Names
@@ -64,7 +63,7 @@ func (f *frame) open(ctx context.Context) (*source.File, error) {
 		return f.openTransposed(ctx, survey)
 	}
 	if survey.headerHasIDs(f) {
-		f.notes = append(f.notes, fmt.Sprintf("The columns of %q are named for the samples, so each row is read as a feature.", f.file.Path()))
+		f.notes.Add(fault.TableLayout, "The columns of %q are named for the samples, so each row is read as a feature.", f.file.Path())
 		return f.openTransposed(ctx, survey)
 	}
 	if err := layout.CheckShape(f.file.Path(), int64(f.rows), f.Columns()); err != nil {
@@ -116,10 +115,10 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 
 func (f *frame) notNumbers(name string, k kind) error {
 	if k == textual {
-		return fault.New(fault.InvalidData, "%q: column %q holds text, categories or dates, not numbers; leave it out with --exclude, or name it in --id or --covariates",
+		return fault.New(fault.InvalidData, "%q: column %q holds text, categories or dates, not numbers; leave it out with `exclude`, or name it in `id` or `covariates`",
 			f.file.Path(), name)
 	}
-	return fault.New(fault.InvalidData, "%q: column %q holds lists, records or other values that are not numbers; leave it out with --exclude, or give each number a column",
+	return fault.New(fault.InvalidData, "%q: column %q holds lists, records or other values that are not numbers; leave it out with `exclude`, or give each number a column",
 		f.file.Path(), name)
 }
 
@@ -205,8 +204,8 @@ func (f *frame) parseText(v *source.Variable) {
 	}
 	v.Numbers = numbers
 	if slices.Contains(f.request.Take, v.Name) {
-		f.notes = append(f.notes, fmt.Sprintf("%q in %q is stored as text or categories but holds only numbers, and is read as numbers. To keep it a category, put a letter in its labels.",
-			v.Name, f.file.Path()))
+		f.notes.Add(fault.ColumnType, "%q in %q is stored as text or categories but holds only numbers, and is read as numbers. To keep it a category, put a letter in its labels.",
+			v.Name, f.file.Path())
 	}
 }
 

@@ -53,7 +53,7 @@ func (open Opener) Refuses(t testing.TB, r source.Request, parts ...string) {
 		t.Fatalf("got %v, want a fault with %q", err, parts)
 	}
 	for _, part := range parts {
-		if !strings.Contains(err.Error(), part) {
+		if !strings.Contains(Spelled(err), part) {
 			t.Errorf("%q lacks %q", err, part)
 		}
 	}
@@ -162,4 +162,11 @@ func Grid(samples, columns int, value func(sample, column int) float64) []Column
 		}
 	}
 	return grid
+}
+
+// Spelled gives an error or some warnings as the command line would print them.
+func Spelled(message any) string {
+	return fault.Spell(fmt.Sprint(message), func(option, value string) string {
+		return strings.TrimSpace("--" + strings.ReplaceAll(option, "_", "-") + " " + value)
+	})
 }

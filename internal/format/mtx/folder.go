@@ -3,7 +3,6 @@ package mtx
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -46,7 +45,7 @@ func findFolder(path string) (f folder, err error) {
 		f.features = files[prefix+"genes.tsv"]
 	}
 	if f.features == "" || f.barcodes == "" {
-		return f, fault.New(fault.InvalidData, "%q needs %q (or genes.tsv) and %q beside its matrix; add them, or give %q itself with --features-in-rows",
+		return f, fault.New(fault.InvalidData, "%q needs %q (or genes.tsv) and %q beside its matrix; add them, or give %q itself with `features_in_rows`",
 			path, prefix+"features.tsv", prefix+"barcodes.tsv", f.matrix)
 	}
 	return f, nil
@@ -96,7 +95,7 @@ func openFolder(ctx context.Context, r source.Request) (*source.File, error) {
 }
 
 // readFeatures names each feature by its symbol. Symbols repeat, so a request may use its id.
-func readFeatures(ctx context.Context, path string, picker *layout.Picker, names *spool.Names) (notes []string, err error) {
+func readFeatures(ctx context.Context, path string, picker *layout.Picker, names *spool.Names) (notes fault.Warnings, err error) {
 	var firstType string
 	err = lines.Each(ctx, path, func(line string, _ int64) error {
 		cells := tabbed(line)
@@ -107,7 +106,7 @@ func readFeatures(ctx context.Context, path string, picker *layout.Picker, names
 		if len(cells) > 2 && names.Len() == 0 {
 			firstType = strings.Clone(cells[2])
 		} else if len(cells) > 2 && cells[2] != firstType && notes == nil {
-			notes = []string{fmt.Sprintf("%q has features of more than one type, such as %.40q and %.40q, and all are screened together.", path, firstType, cells[2])}
+			notes.Add(fault.FeatureTypes, "%q has features of more than one type, such as %.40q and %.40q, and all are screened together.", path, firstType, cells[2])
 		}
 		if picker.Names(id) {
 			picker.SeeExtra(name)

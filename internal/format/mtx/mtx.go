@@ -5,13 +5,13 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/decompress"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
@@ -62,13 +62,13 @@ func Open(ctx context.Context, r source.Request) (*source.File, error) {
 	}
 	file.Notes = notes
 	if folder, err := findFolder(filepath.Dir(r.Path)); err == nil && folder.matrix == filepath.Clean(r.Path) {
-		file.Notes = append(file.Notes, fmt.Sprintf("%q is read alone, without names or barcodes. Give its folder to read it as 10x data.", r.Path))
+		file.Notes.Add(fault.TableLayout, "%q is read alone, without names or barcodes. Give its folder to read it as 10x data.", r.Path)
 	}
 	return file, nil
 }
 
 // load sorts a file's entries by column, once accept has agreed to its shape.
-func load(ctx context.Context, r source.Request, accept func(samples, columns int64) error) (_ *matrix, notes []string, _ error) {
+func load(ctx context.Context, r source.Request, accept func(samples, columns int64) error) (_ *matrix, notes fault.Warnings, _ error) {
 	text, err := lines.Open(r.Path)
 	if err != nil {
 		return nil, nil, err
@@ -95,7 +95,7 @@ func load(ctx context.Context, r source.Request, accept func(samples, columns in
 		return nil, nil, errors.Join(err, m.Close())
 	}
 	if repeats > 0 {
-		notes = append(notes, fmt.Sprintf("%q lists some cells more than once (%d repeats). Their values are added, as SciPy and R do.", r.Path, repeats))
+		notes.Add(fault.RepeatedCells, "%q lists some cells more than once (%d repeats). Their values are added, as SciPy and R do.", r.Path, repeats)
 	}
 	return m, notes, nil
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
 )
@@ -38,7 +38,7 @@ func (c *column) add(cell string, line int64, decimalComma bool) {
 	case c.FirstText == "":
 		c.FirstText, c.FirstTextAt = cell, fmt.Sprintf("line %d", line)
 	}
-	c.Numbers, c.Text = append(c.Numbers, number), append(c.Text, cell)
+	c.Numbers, c.Text, c.Lines = append(c.Numbers, number), append(c.Text, cell), append(c.Lines, int(line))
 }
 
 func isMissing(cell string) bool {
@@ -49,55 +49,16 @@ func (c *column) allZeroOrMissing() bool {
 	return c.FirstText == "" && !slices.ContainsFunc(c.Numbers, func(x float64) bool { return x != 0 && !math.IsNaN(x) })
 }
 
-// finish returns the variable, and notes on how its cells were read. Only a
-// phenotype can be case/control: in a covariate, 0 is a value.
-func (c *column) finish(path string, phenotype bool) (v source.Variable, notes []string) {
+// finish returns the variable, and a note on how its cells were read.
+func (c *column) finish(path string) (v source.Variable, notes fault.Warnings) {
 	v = c.Variable
-	subject := fmt.Sprintf("%q in %q", c.Name, path)
 	if c.coded > 0 {
-		notes = append(notes, fmt.Sprintf("%s is -9 for %s, which PLINK's files use for a missing value.", subject, samples(c.coded)))
+		notes.Add(fault.MissingCode, "%q in %q is -9 for %s, which PLINK's files use for a missing value.", c.Name, path, samples(c.coded))
 	}
-	if v.FirstText != "" {
+	if v.CaseControl = true; v.FirstText != "" {
 		v.Numbers = nil
-	} else if phenotype {
-		if coding := codeCases(&v); coding != "" {
-			notes = append(notes, subject+" "+coding)
-		}
 	}
 	return v, notes
-}
-
-// codeCases turns PLINK's case/control coding into 0 and 1, and says what it did.
-// PLINK would take every control of a 0/1 phenotype for missing; here they are kept.
-func codeCases(v *source.Variable) string {
-	var count [3]int
-	for _, x := range v.Numbers {
-		switch {
-		case x == 0 || x == 1 || x == 2:
-			count[int(x)]++
-		case !math.IsNaN(x):
-			return ""
-		}
-	}
-	switch {
-	case count[0] > 0 && count[1] > 0 && count[2] == 0:
-		return fmt.Sprintf("holds only 0 and 1, so 0 is read as a control (%s) and not, as PLINK would, as missing.", samples(count[0]))
-	case count[1] == 0 || count[2] == 0:
-		return ""
-	}
-	for i, x := range v.Numbers {
-		if x > 0 {
-			v.Numbers[i], v.Text[i] = x-1, strconv.Itoa(int(x-1))
-		} else {
-			v.Numbers[i], v.Text[i] = math.NaN(), ""
-		}
-	}
-	v.NumericCells -= count[0]
-	note := fmt.Sprintf("is case/control: 1 (control, %s) is coded 0 and 2 (case, %s) is coded 1.", samples(count[1]), samples(count[2]))
-	if count[0] > 0 {
-		note += fmt.Sprintf(" As in PLINK, 0 (%s) is missing; if it is a value, give the response in a CSV file with an IID column and no FID.", samples(count[0]))
-	}
-	return note
 }
 
 func samples(count int) string {

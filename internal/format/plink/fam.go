@@ -57,7 +57,7 @@ func parseSex(cell string) float64 {
 }
 
 // variables returns those of sex and phenotype that are wanted.
-func (f *fam) variables(wanted func(name string) bool) (taken []source.Variable, notes []string, err error) {
+func (f *fam) variables(wanted func(name string) bool) (taken []source.Variable, notes fault.Warnings, err error) {
 	if wanted(famSex) {
 		taken = append(taken, source.Variable{Name: famSex, Numbers: f.sex})
 	}
@@ -65,8 +65,8 @@ func (f *fam) variables(wanted func(name string) bool) (taken []source.Variable,
 		return taken, nil, nil
 	}
 	if f.phenotype.missing == len(f.ids) || f.phenotype.allZeroOrMissing() {
-		return nil, nil, fault.New(fault.InvalidData, "%q has no phenotype, only missing values; give a phenotype file with --y", f.path)
+		return nil, nil, fault.New(fault.InvalidData, "%q has no phenotype, only missing values; give a phenotype file with `y`", f.path)
 	}
-	phenotype, notes := f.phenotype.finish(f.path, true)
+	phenotype, notes := f.phenotype.finish(f.path)
 	return append(taken, phenotype), notes, nil
 }

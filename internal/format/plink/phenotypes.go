@@ -124,7 +124,7 @@ func (t *table) finish() *source.File {
 		response = others[0].Name
 	}
 	for _, c := range t.columns {
-		variable, notes := c.finish(t.request.Path, c.Name == response)
+		variable, notes := c.finish(t.request.Path)
 		t.file.Taken = append(t.file.Taken, variable)
 		if c.Name == response || slices.Contains(t.request.Take, c.Name) {
 			t.file.Notes = append(t.file.Notes, notes...)

@@ -3,7 +3,6 @@ package plink
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/screend/screend/internal/format/formattest"
@@ -45,25 +44,6 @@ func TestOrdinaryTablesAreNotPhenotypeFiles(t *testing.T) {
 	for _, content := range []string{"IID,y\n007,-9\nb,2\n", "family id y\nf 007 1\ng b 2\n", "007 1.5\nb 2\n", "1 2 3\n4 5 6\n", ""} {
 		if IsPhenotypes(formattest.Write(t, t.TempDir(), "y.txt", content), cohort) {
 			t.Errorf("%q is taken for one", content)
-		}
-	}
-}
-
-func TestCaseControlCoding(t *testing.T) {
-	for _, c := range []struct{ cells, want, note string }{
-		{"1 2 2 -9", "[0 1 1 NaN]", "2 (case, 2 samples)"},
-		{"1 2 0 0", "[0 1 NaN NaN]", "0 (2 samples) is missing"},
-		{"0 1 0 NA", "[0 1 0 NaN]", "0 is read as a control"},
-		{"0 1 2 3", "[0 1 2 3]", ""},
-	} {
-		content := "#IID status\n"
-		for i, cell := range strings.Fields(c.cells) {
-			content += fmt.Sprintln(i, cell)
-		}
-		file := phenotypes.Open(t, source.Request{Path: formattest.Write(t, t.TempDir(), "p", content), TakeAll: true})
-		notes := strings.Join(file.Notes, " ")
-		if got := fmt.Sprint(file.Taken[0].Numbers); got != c.want || !strings.Contains(notes, c.note) || (notes == "") != (c.note == "") {
-			t.Errorf("%s gives %s and %q", c.cells, got, notes)
 		}
 	}
 }

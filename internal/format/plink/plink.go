@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -163,7 +162,7 @@ func (g *genotypes) checkSize(bim, fam string) error {
 
 // paddingNotes looks for genotypes past the last sample. The file's size cannot show
 // that a .fam has lost one, two or three lines.
-func (g *genotypes) paddingNotes(fam string) []string {
+func (g *genotypes) paddingNotes(fam string) (notes fault.Warnings) {
 	const probed = 64
 	used := g.samples % 4
 	seen := map[byte]bool{}
@@ -176,8 +175,9 @@ func (g *genotypes) paddingNotes(fam string) []string {
 	if len(seen) < 2 {
 		return nil
 	}
-	return []string{fmt.Sprintf("%q seems to hold genotypes past the %d samples of %q. If a line was removed from that file, samples and genotypes no longer match.",
-		g.bed.Path(), g.samples, fam)}
+	notes.Add(fault.CutOff, "%q seems to hold genotypes past the %d samples of %q. If a line was removed from that file, samples and genotypes no longer match.",
+		g.bed.Path(), g.samples, fam)
+	return notes
 }
 
 func (g *genotypes) packed() layout.Packed {

@@ -61,7 +61,7 @@ func TestTakingAndLabels(t *testing.T) {
 		taken = append(taken, formattest.Column{Name: v.Name, Values: v.Numbers})
 	}
 	formattest.Check(t, taken, []formattest.Column{
-		{Name: "SEX", Values: []float64{1, 2, nan, 1, 2}}, {Name: FamPhenotype, Values: []float64{0, 1, nan, nan, 1}}, tiny[0],
+		{Name: "SEX", Values: []float64{1, 2, nan, 1, 2}}, {Name: FamPhenotype, Values: []float64{1, 2, 0, nan, 2}}, tiny[0],
 	})
 	formattest.Check(t, formattest.Read(t, file.Matrix), tiny[1:2])
 	var got []string
@@ -115,7 +115,7 @@ func TestRefusals(t *testing.T) {
 func TestAFamThatLostALineIsNoted(t *testing.T) {
 	bed := variantMajor + "\xe4\x0e" + "\x1b\x0b" + "\xff\x00"
 	file := opener.Open(t, source.Request{Path: fileset(t, t.TempDir(), bed, tinyBim, tinyFam)})
-	if len(file.Notes) != 1 || !strings.Contains(file.Notes[0], "past the 5 samples") {
+	if len(file.Notes) != 1 || !strings.Contains(file.Notes[0].Text, "past the 5 samples") {
 		t.Errorf("notes: %q", file.Notes)
 	}
 }

@@ -2,7 +2,10 @@
 package source
 
 import (
+	"fmt"
+
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/fault"
 )
 
 // Request says how to open a file.
@@ -33,9 +36,9 @@ type Request struct {
 
 // TextOptions holds the user's choices for text files. Empty ones are detected.
 type TextOptions struct {
-	Delimiter string // --delimiter
-	Decimal   string // --decimal
-	Encoding  string // --encoding
+	Delimiter string
+	Decimal   string
+	Encoding  string
 }
 
 // File is an opened file.
@@ -54,8 +57,8 @@ type File struct {
 	// Absent lists the names in Take, Exclude and ID that the file lacks. With
 	// several files that is no error, so the caller decides.
 	Absent []Absence
-	// Notes are things that the user should be told, as sentences.
-	Notes []string
+	// Notes are things that the user should be told.
+	Notes fault.Warnings
 }
 
 // Variable is a whole column with one entry for each sample.
@@ -71,6 +74,21 @@ type Variable struct {
 	NumericCells int
 	// FirstText is the first cell that is not a number, and FirstTextAt its place, as in "line 7".
 	FirstText, FirstTextAt string
+	// Lines has each sample's line in a text file, or one line for them all.
+	Lines []int
+	// CaseControl says that, as an outcome, it may be in PLINK's case/control coding.
+	CaseControl bool
+}
+
+// Place says where a sample's cell is.
+func (v Variable) Place(sample int) string {
+	switch {
+	case v.Lines == nil:
+		return fmt.Sprintf("sample %d", sample+1)
+	case len(v.Lines) == 1:
+		return fmt.Sprintf("line %d, sample %d", v.Lines[0], sample+1)
+	}
+	return fmt.Sprintf("line %d", v.Lines[sample])
 }
 
 // Absence is a name that a file lacks.

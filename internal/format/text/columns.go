@@ -1,6 +1,10 @@
 package text
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/screend/screend/internal/fault"
+)
 
 // mostUnasked is how many columns TakeAll holds beyond those named, so that a
 // biobank's table of thousands of traits need not fit in memory.
@@ -66,7 +70,7 @@ func (t *table) eachGeneratedName(visit func(column int, name string) error) err
 	labels := 0
 	if t.width > 1 && count(first, isWord) > 0 && count(first, isNumber) == 0 {
 		labels = 1
-		t.note("line %d (%s) was read as data, not as a header", t.start.line, show(t.layout.rows[0].summary()))
+		t.note(fault.TableLayout, "line %d (%s) was read as data, not as a header", t.start.line, show(t.layout.rows[0].summary()))
 	}
 	for column := range t.width {
 		name := ""

@@ -101,6 +101,6 @@ func (r *reader) columnOrPair(single, pair *sample) (*sample, error) {
 	case r.decimal == '.':
 		return pair, nil
 	}
-	return nil, r.failAt(rows[0].line, ": %s may be one number or two; give --decimal comma or --delimiter comma",
+	return nil, r.failAt(rows[0].line, ": %s may be one number or two; give `decimal=comma` or `delimiter=comma`",
 		show(strings.Join(textsOf(rows[0].head), ",")))
 }

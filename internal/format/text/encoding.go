@@ -94,7 +94,7 @@ func (r *reader) unmarkedEncoding(head []byte) (encoding.Encoding, error) {
 	case zeros[0] > len(head)/4 && zeros[1] <= len(head)/64:
 		return utf16BE, nil
 	case controls > 2+len(head)/32:
-		return nil, r.fail("is neither text nor in a format that is read; save it as CSV, or if it is text, give --encoding")
+		return nil, r.fail("is neither text nor in a format that is read; save it as CSV, or if it is text, give `encoding`")
 	}
 	return unicode.UTF8, nil
 }

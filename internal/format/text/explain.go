@@ -24,9 +24,9 @@ func (t *table) explain(f *flaw) error {
 	if err != nil {
 		return err
 	}
-	place, cure := ", column "+show(name), "or leave the column out with --exclude "+show(name)
+	place, cure := ", column "+show(name), "or leave the column out with `exclude` "+show(name)
 	if t.transposed && f.row != "" {
-		place, cure = ", row "+show(f.row)+place, "or leave its row or column out with --exclude"
+		place, cure = ", row "+show(f.row)+place, "or leave its row or column out with `exclude`"
 	}
 	switch {
 	case t.header != nil && f.text == name:
@@ -34,9 +34,9 @@ func (t *table) explain(f *flaw) error {
 	case f.kind == infinite:
 		return t.failAt(line, "%s: %s is infinite; correct it or write NA, %s", place, show(f.text), cure)
 	case t.decimal != 0 && readValue([]byte(f.text), 0).kind == number:
-		return t.failAt(line, "%s: %s is not a number with --decimal %q; correct the cell or the flag", place, show(f.text), t.Text.Decimal)
+		return t.failAt(line, "%s: %s is not a number with `decimal` %q; correct the cell or the flag", place, show(f.text), t.Text.Decimal)
 	case t.holdsText(f.column):
-		return t.failAt(line, "%s holds text, such as %s, and features must be numbers; leave it out with --exclude %s%s",
+		return t.failAt(line, "%s holds text, such as %s, and features must be numbers; leave it out with `exclude` %s%s",
 			place, show(f.text), show(name), t.otherUses())
 	}
 	return t.failAt(line, "%s: %s is not a number; correct it or write NA, %s", place, show(f.text), cure)
@@ -52,7 +52,7 @@ func (t *table) otherUses() string {
 	if t.transposed {
 		return ""
 	}
-	return ", or name it in --covariates or --id"
+	return ", or name it in `covariates` or `id`"
 }
 
 func (t *table) columnName(column int) (string, error) {

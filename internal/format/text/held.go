@@ -61,7 +61,7 @@ func (t *table) variables() ([]source.Variable, error) {
 		switch {
 		case v.Numbers == nil:
 		case t.mayBeUsed(h):
-			if i := slices.IndexFunc(v.Numbers, func(x float64) bool { return math.IsInf(x, 0) }); i >= 0 {
+			if i := slices.IndexFunc(v.Numbers, func(x float64) bool { return math.IsInf(x, 0) }); i >= 0 && !h.taken {
 				return nil, t.failAt(t.lineOf(h, i), ", column %s: %s is infinite; correct it or write NA", show(h.name), show(v.Text[i]))
 			}
 			t.marks.add(m, 0)
@@ -90,7 +90,10 @@ func (t *table) unsure(m marks) bool {
 }
 
 func (t *table) variable(h *held) (source.Variable, marks) {
-	v := source.Variable{Name: h.name, Numbers: make([]float64, len(h.cells)), Text: slices.Clone(h.cells)}
+	v := source.Variable{Name: h.name, Numbers: make([]float64, len(h.cells)), Text: slices.Clone(h.cells), Lines: t.sampleLines}
+	if t.transposed {
+		v.Lines = []int{h.line}
+	}
 	var m marks
 	var unclears []int
 	firstWord := -1

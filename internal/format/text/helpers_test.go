@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/format/formattest"
 	"github.com/screend/screend/internal/format/source"
 )
 
@@ -95,8 +96,9 @@ func checkReads(t *testing.T, examples []example) {
 	}
 }
 
-func checkMentions(t *testing.T, name, message, parts string) {
+func checkMentions(t *testing.T, name string, said any, parts string) {
 	t.Helper()
+	message := formattest.Spelled(said)
 	for part := range strings.SplitSeq(parts, "|") {
 		if !strings.Contains(message, part) {
 			t.Errorf("%s: %q is not in: %s", name, part, message)

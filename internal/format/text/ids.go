@@ -1,5 +1,7 @@
 package text
 
+import "github.com/screend/screend/internal/fault"
+
 // settleIDs decides, with the whole column in hand, whether the first column holds ids.
 func (t *table) settleIDs() error {
 	h := t.maybeIDs
@@ -22,7 +24,7 @@ func (t *table) settleIDs() error {
 		isIDs = 2*count(v.Text, func(cell string) bool { return cell != "" }) > len(v.Text)
 	case arePaddedCodes(h.cells):
 		isIDs = true
-		t.note("column %s holds codes such as %s, and was taken for the sample ids", show(h.name), show(h.cells[0]))
+		t.note(fault.IDColumn, "column %s holds codes such as %s, and was taken for the sample ids", show(h.name), show(h.cells[0]))
 	}
 	if isIDs {
 		t.ids, h.taken = h, false
@@ -33,13 +35,13 @@ func (t *table) settleIDs() error {
 	}
 	switch {
 	case text:
-		return t.fail("has text in column %s, such as %s on %s, and features must be numbers; leave it out with --exclude %[1]s%[4]s",
+		return t.fail("has text in column %s, such as %s on %s, and features must be numbers; leave it out with `exclude` %[1]s%[4]s",
 			show(h.name), show(v.FirstText), v.FirstTextAt, t.otherUses())
 	case v.Numbers == nil:
-		return t.fail("has %s on %s, column %s, which is not a number; correct it or write NA, or if the column holds sample ids, give --id %[3]s",
+		return t.fail("has %s on %s, column %s, which is not a number; correct it or write NA, or if the column holds sample ids, give `id` %[3]s",
 			show(v.FirstText), v.FirstTextAt, show(h.name))
 	case !named && (isIDName(h.name) || isCounting(h.cells) && len(h.cells) > 3) && distinct(h.cells):
-		t.note("column %s holds numbers and was used as a feature; if they are sample ids, give --id %[1]s", show(h.name))
+		t.note(fault.IDColumn, "column %s holds numbers and was used as a feature; if they are sample ids, give `id` %[1]s", show(h.name))
 	}
 	return nil
 }

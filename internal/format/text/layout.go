@@ -3,6 +3,8 @@ package text
 import (
 	"slices"
 	"strings"
+
+	"github.com/screend/screend/internal/fault"
 )
 
 // layout is where a table lies in its file.
@@ -55,7 +57,7 @@ func (r *reader) plainLayout(s *sample) (*layout, error) {
 	case s.fits(top) && r.isHeader(top, l.rows), isShortHeaderOfNumbers(top, l.rows):
 		l.header = top
 		if top.words() == 0 && !isBlank(top.head[0]) && !r.namesKnownIDs(top) {
-			r.note("line %d (%s) was read as a header, though it holds numbers", top.line, show(top.summary()))
+			r.note(fault.TableLayout, "line %d (%s) was read as a header, though it holds numbers", top.line, show(top.summary()))
 		}
 	default:
 		l.rows = s.rows(first)
@@ -82,7 +84,7 @@ func (r *reader) passTitles(s *sample, first int, l *layout) error {
 	if faulty && last.width != top.width && !top.wanted {
 		return r.unequalLines(top.line, top.width, last.line, last.width, s.delimiter)
 	}
-	r.note("the table starts on line %d, below %s of other text (%s)", l.start.line, plural(len(titles), "line"), show(titles[0].summary()))
+	r.note(fault.TableLayout, "the table starts on line %d, below %s of other text (%s)", l.start.line, plural(len(titles), "line"), show(titles[0].summary()))
 	return nil
 }
 
@@ -91,7 +93,7 @@ func (l *line) summary() string {
 }
 
 func (r *reader) unequalLines(line, cells, other, otherCells int, d delimiter) error {
-	return r.failAt(line, " has %s but line %d has %d, split at %v; mend the line, or if the split is wrong, give --delimiter",
+	return r.failAt(line, " has %s but line %d has %d, split at %v; mend the line, or if the split is wrong, give `delimiter`",
 		plural(cells, "cell"), other, otherCells, d)
 }
 

@@ -1,5 +1,7 @@
 package text
 
+import "github.com/screend/screend/internal/fault"
+
 // marks is the evidence for a file's decimal mark. Cells are read with whichever
 // mark they show, and the file is refused afterwards if that was not safe.
 type marks struct{ point, comma sighting }
@@ -50,7 +52,7 @@ func (r *reader) checkOneMark(m marks) error {
 	if second.line < first.line {
 		first, second = second, first
 	}
-	return r.failAt(second.line, ": %s and %s on line %d disagree on the decimal mark; correct the cell, or if one mark groups thousands, give --decimal point or --decimal comma",
+	return r.failAt(second.line, ": %s and %s on line %d disagree on the decimal mark; correct the cell, or if one mark groups thousands, give `decimal=point` or `decimal=comma`",
 		show(second.text), show(first.text), first.line)
 }
 
@@ -61,11 +63,11 @@ func (r *reader) settleMark(m marks, d delimiter) error {
 	case m.point.seen() && m.comma.seen():
 		return r.checkOneMark(m)
 	case m.comma.seen() && !m.comma.certain && d != ';':
-		return r.failAt(m.comma.line, ": the comma in %s may mark decimals or thousands; give --decimal comma or --decimal point", show(m.comma.text))
+		return r.failAt(m.comma.line, ": the comma in %s may mark decimals or thousands; give `decimal=comma` or `decimal=point`", show(m.comma.text))
 	case m.comma.seen() && !m.comma.certain:
-		r.note("the comma in %s was read as a decimal mark; if it groups thousands, give --decimal point", show(m.comma.text))
+		r.note(fault.DecimalMark, "the comma in %s was read as a decimal mark; if it groups thousands, give `decimal=point`", show(m.comma.text))
 	case m.point.seen() && !m.point.certain && d == ';':
-		r.note("the point in %s was read as a decimal mark; if it groups thousands, give --decimal comma", show(m.point.text))
+		r.note(fault.DecimalMark, "the point in %s was read as a decimal mark; if it groups thousands, give `decimal=comma`", show(m.point.text))
 	}
 	return nil
 }

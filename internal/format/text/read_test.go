@@ -212,7 +212,7 @@ func TestGuessesAreNoted(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", e.name, err)
 		}
-		checkMentions(t, e.name, strings.Join(got.Notes, "\n"), e.want)
+		checkMentions(t, e.name, got.Notes, e.want)
 	}
 	if got, _ := load(clean, takeY, 0); len(got.Notes) > 0 {
 		t.Errorf("a clean file has notes: %q", got.Notes)

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/formattest"
 	"github.com/screend/screend/internal/format/source"
 )
 
@@ -34,7 +35,6 @@ var badFiles = []example{
 	{"infinity", swap("3000", "-Inf"), none, `line 3|"b"|infinite`},
 	{"overflow", swap("3000", "1e999"), none, "infinite"},
 	{"infinite first column", "a,b\n1,2\ninf,3\n", none, "line 3|infinite"},
-	{"infinite response", swap("9.5", "inf"), takeY, `line 4|"y"|infinite`},
 	{"NULs", swap("3000", "\x00\x00"), none, "line 3"},
 	{"short row", swap(",3000", ""), none, "line 3 has 3 cells|4"},
 	{"short first row", swap(",-2", ""), none, "line 2 has 3 cells"},
@@ -85,7 +85,7 @@ func TestUnknownOptionsAreAWrongCall(t *testing.T) {
 	for flag, request := range map[string]source.Request{
 		"--delimiter": options("5", "", ""), "--decimal": options("", ";", ""), "--encoding": options("", "", "morse"),
 	} {
-		if err := CheckOptions(request.Text); fault.ReasonOf(err) != fault.InvalidOption || !strings.Contains(err.Error(), flag) {
+		if err := CheckOptions(request.Text); fault.ReasonOf(err) != fault.InvalidOption || !strings.Contains(formattest.Spelled(err), flag) {
 			t.Errorf("%s: %v", flag, err)
 		}
 	}

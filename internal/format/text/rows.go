@@ -1,11 +1,15 @@
 package text
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/screend/screend/internal/fault"
+)
 
 // planRows finds the samples when features are in rows, and returns where the features start.
 func (t *table) planRows() (position, error) {
 	if !t.FeaturesInRows && t.frame.format == plainTable {
-		t.note("the header holds the sample ids, so each row was read as a feature")
+		t.note(fault.TableLayout, "the header holds the sample ids, so each row was read as a feature")
 	}
 	labels := t.margin
 	if t.hasFeatureNames(t.layout) {
@@ -20,7 +24,7 @@ func (t *table) planRows() (position, error) {
 		return body, err
 	}
 	if t.samples == 0 {
-		return body, t.failAt(t.start.line, " has no samples when split at %v; check the file, or give --delimiter", t.delimiter)
+		return body, t.failAt(t.start.line, " has no samples when split at %v; check the file, or give `delimiter`", t.delimiter)
 	}
 	if t.header != nil {
 		t.ids = &held{cells: t.headerIDs, line: t.start.line}

@@ -111,7 +111,7 @@ func (r *reader) unclosedQuote(line int) error {
 
 func (r *reader) explainSplit(err error, line int) error {
 	if errors.Is(err, errNoEnd) {
-		return r.failAt(line, ": a cell runs on for over %d MiB (or a feature's row for over %d); look for an unclosed quote, or give --delimiter",
+		return r.failAt(line, ": a cell runs on for over %d MiB (or a feature's row for over %d); look for an unclosed quote, or give `delimiter`",
 			longestCell>>20, longestRow>>20)
 	}
 	return err

@@ -35,12 +35,12 @@ func parseSettings(options source.TextOptions) (settings, error) {
 	switch {
 	case options.Delimiter != "" && s.chosenDelimiter == 0:
 		return s, fault.New(fault.InvalidOption,
-			"--delimiter %q is not known; use comma, semicolon, tab, space or one punctuation mark", options.Delimiter)
+			"`delimiter` %q is not known; use comma, semicolon, tab, space or one punctuation mark", options.Delimiter)
 	case options.Decimal != "" && s.decimal == 0:
-		return s, fault.New(fault.InvalidOption, "--decimal %q is not known; use point or comma", options.Decimal)
+		return s, fault.New(fault.InvalidOption, "`decimal` %q is not known; use point or comma", options.Decimal)
 	case options.Encoding != "" && s.encoding == nil:
 		return s, fault.New(fault.InvalidOption,
-			"--encoding %q is not known; use a name such as utf-8, utf-16le, windows-1252, gbk or shift_jis", options.Encoding)
+			"`encoding` %q is not known; use a name such as utf-8, utf-16le, windows-1252, gbk or shift_jis", options.Encoding)
 	}
 	return s, nil
 }

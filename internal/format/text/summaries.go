@@ -3,6 +3,8 @@ package text
 import (
 	"slices"
 	"strings"
+
+	"github.com/screend/screend/internal/fault"
 )
 
 // summaryRows is how many of the last rows may be a spreadsheet's summaries.
@@ -46,7 +48,7 @@ func (t *table) checkLastRows() error {
 	case !slices.Contains(suspects, last):
 		return nil
 	case !slices.Contains(suspects, last-1):
-		t.note("the last row, %s, was used as a sample; if it sums up the others, remove it", show(t.ids.cells[last]))
+		t.note(fault.SummaryRow, "the last row, %s, was used as a sample; if it sums up the others, remove it", show(t.ids.cells[last]))
 		return nil
 	}
 	return t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line and any like it, or rename the sample",
@@ -61,7 +63,7 @@ func (t *table) noteLastFeatures() error {
 	names, err := t.names.Slice(t.names.Len()-count, int(count))
 	for _, name := range names {
 		if isAmong(summaryWords, name) {
-			t.note("the row %s was used as a feature; if it sums up the others, give --exclude %[1]s", show(name))
+			t.note(fault.SummaryRow, "the row %s was used as a feature; if it sums up the others, give `exclude` %[1]s", show(name))
 		}
 	}
 	return err

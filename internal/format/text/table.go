@@ -107,10 +107,10 @@ func (t *table) add(h *harvest) error {
 	}
 	if h.hashed > 0 && !t.hashed {
 		t.hashed = true
-		t.note(`line %d starts with "#" but has a row's cells, and was read as one; a comment starts with "# "`, t.line+h.hashed-1)
+		t.note(fault.TableLayout, `line %d starts with "#" but has a row's cells, and was read as one; a comment starts with "# "`, t.line+h.hashed-1)
 	}
 	if h.openEnded {
-		t.note("the last line stops after a delimiter, and its last value was taken as missing; check that the file is not cut off")
+		t.note(fault.CutOff, "the last line stops after a delimiter, and its last value was taken as missing; check that the file is not cut off")
 	}
 	t.line, t.rows, t.closed = t.line+h.lines, t.rows+len(h.rows), t.closed || h.closed
 	return t.appender.Append(block.Bytes(h.values))
@@ -120,7 +120,7 @@ func (t *table) checkSamples() error {
 	if t.samples <= mostSamples {
 		return nil
 	}
-	return fault.New(fault.LimitExceeded, "%q has more than %d samples; check whether it needs --features-in-rows",
+	return fault.New(fault.LimitExceeded, "%q has more than %d samples; check whether it needs `features_in_rows`",
 		displayName(t.Path), mostSamples)
 }
 

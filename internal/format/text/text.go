@@ -38,7 +38,7 @@ type reader struct {
 
 	take, exclude, known set
 	guessedEncoding      bool
-	notes                []string
+	notes                fault.Warnings
 }
 
 type set map[string]bool
@@ -86,8 +86,8 @@ func (r *reader) failAt(line int, format string, args ...any) error {
 }
 
 // note adds a sentence for the user. The format follows "In FILE, ".
-func (r *reader) note(format string, args ...any) {
-	r.notes = append(r.notes, fmt.Sprintf("In %q, %s.", displayName(r.Path), fmt.Sprintf(format, args...)))
+func (r *reader) note(code fault.Code, format string, args ...any) {
+	r.notes.Add(code, "In %q, %s.", displayName(r.Path), fmt.Sprintf(format, args...))
 }
 
 // show quotes a file's text for a message, shortened if need be.

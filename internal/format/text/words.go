@@ -6,6 +6,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/screend/screend/internal/fault"
 )
 
 // text makes a name, id or category from a cell, in composed UTF-8 so that
@@ -16,11 +18,11 @@ func (r *reader) text(raw string, line int) (string, error) {
 		return text, nil
 	}
 	if r.encoding != nil || !looksWestern(raw) {
-		return "", r.failAt(line, ": %s is not UTF-8; give the file's --encoding, such as windows-1251, gbk or shift_jis", show(raw))
+		return "", r.failAt(line, ": %s is not UTF-8; give the file's `encoding`, such as windows-1251, gbk or shift_jis", show(raw))
 	}
 	if !r.guessedEncoding {
 		r.guessedEncoding = true
-		r.note("line %d is not UTF-8 and was read as Windows-1252 (%s); if that is wrong, give --encoding", line, show(text))
+		r.note(fault.TextEncoding, "line %d is not UTF-8 and was read as Windows-1252 (%s); if that is wrong, give `encoding`", line, show(text))
 	}
 	return text, nil
 }
