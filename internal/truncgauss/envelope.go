@@ -34,7 +34,7 @@ func (e Envelope) PValue(mean float64) float64 {
 	return min(1, math.Exp(math.Ln2+min(logCDF, logSurvival)))
 }
 
-func (e Envelope) tied() bool { return e.Outer.tied() || e.Inner.tied() }
+func (e Envelope) tied() bool { return e.Outer.Tied() || e.Inner.Tied() }
 
 // extremes are the pivots of least and greatest CDF, which falls as either limit rises.
 func (e Envelope) extremes() (least, greatest Pivot) {

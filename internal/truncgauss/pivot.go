@@ -1,4 +1,4 @@
-// Package truncgauss turns truncation limits into p-values and intervals.
+// Package truncgauss turns a law and its allowed pieces into p-values and intervals.
 //
 // Everything is in standard errors and measured from the estimate, so the
 // observation is 0 and a limit 1e-15 away keeps all its digits.
@@ -11,11 +11,14 @@ import (
 )
 
 // Pivot is the distribution of an estimate given the selection, up to its mean.
-// The pivot with both limits infinite is the z test.
+// The normal law with both limits infinite is the z test.
 type Pivot struct {
+	Law *Law
 	// Lower <= 0 <= Upper are the limits minus the statistic that they bound: the
 	// estimate, or the randomized estimate. They may be infinite.
 	Lower, Upper float64
+	// Mirror, unless it is 0, lies beyond a limit, and all from there outwards is allowed too.
+	Mirror float64
 	// Gamma is the variance of the noise added before selecting, or 0.
 	Gamma float64
 	// Noise is the randomized estimate minus the estimate.
@@ -30,31 +33,35 @@ func (p Pivot) LogTails(mean float64) (logCDF, logSurvival float64) {
 
 // Median is the mean that puts the estimate at the median. There is none at a tie.
 func (p Pivot) Median() (mean float64, ok bool) {
-	if p.tied() {
+	if p.Tied() {
 		return 0, false
 	}
 	return p.meanAt(0), true
 }
 
-// tied reports that the estimate sits on a limit, where no mean can move its CDF.
-func (p Pivot) tied() bool { return p.Gamma == 0 && (p.Lower >= 0 || p.Upper <= 0) }
+// Tied reports that nothing is allowed on one side of the estimate, where no mean can move its CDF.
+func (p Pivot) Tied() bool { return p.Gamma == 0 && (p.noneBelow() || p.noneAbove()) }
+
+func (p Pivot) noneBelow() bool { return p.Lower >= 0 && p.Mirror >= 0 }
+func (p Pivot) noneAbove() bool { return p.Upper <= 0 && p.Mirror <= 0 }
 
 // logOdds is log(CDF / survival), which holds both tails to full relative accuracy.
 func (p Pivot) logOdds(mean float64) float64 {
 	if p.Gamma > 0 {
-		return p.randomizedLogOdds(mean)
+		mean = max(-farthest, min(mean, farthest))
+		return p.logRandomizedSide(mean, -1) - p.logRandomizedSide(mean, 1)
 	}
 	switch {
-	case p.Lower >= 0 && p.Upper <= 0:
+	case p.noneBelow() && p.noneAbove():
 		return 0
-	case p.Lower >= 0:
+	case p.noneBelow():
 		return math.Inf(-1)
-	case p.Upper <= 0:
+	case p.noneAbove():
 		return math.Inf(1)
-	case math.IsInf(mean, 0):
-		return -mean
+	case math.IsInf(mean, 0), p.Law != nil && math.Abs(mean) > farthest:
+		return math.Copysign(math.Inf(1), -mean)
 	}
-	return logMass(mean, -p.Lower) - logMass(-mean, p.Upper)
+	return p.logSide(mean, -1) - p.logSide(mean, 1)
 }
 
 // probit is the normal quantile of the CDF. It is -mean for the z test and close

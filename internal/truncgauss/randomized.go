@@ -1,7 +1,9 @@
 package truncgauss
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
 )
@@ -11,6 +13,9 @@ const (
 	// panelNodes Gauss-Legendre nodes integrate to about 1e-13.
 	panelNodes = 22
 	panelFall  = 34
+	// shortNodes do as well on at most shortShare of a panel.
+	shortNodes = 8
+	shortShare = 0.1
 	// negligibleFall below its peak, a log-concave density has no mass left that matters.
 	negligibleFall = 29
 	// maxPanels is reached only where the log density is so large that its
@@ -22,11 +27,15 @@ const (
 	farthest = 1e100
 )
 
-var nodes, weights = legendre()
+// rule is Gauss-Legendre quadrature on [0, 1].
+type rule struct{ nodes, weights []float64 }
 
-func legendre() (x, w [panelNodes]float64) {
-	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
-	return x, w
+var panelRule, shortRule = legendre(panelNodes), legendre(shortNodes)
+
+func legendre(count int) rule {
+	r := rule{make([]float64, count), make([]float64, count)}
+	quad.Legendre{}.FixedLocations(r.nodes, r.weights, 0, 1)
+	return r
 }
 
 // randomized is the density of the estimate t given that t + noise fell in [lower, upper]:
@@ -40,33 +49,64 @@ type randomized struct {
 	width              float64 // (upper - lower) / deviation, free of their rounding
 }
 
-func (p Pivot) randomizedLogOdds(mean float64) float64 {
-	deviation := math.Sqrt(p.Gamma)
-	lower, upper := max(p.Lower, -farthest*farthest), min(p.Upper, farthest*farthest)
-	above := randomized{
-		mean:  max(-farthest, min(mean, farthest)),
-		lower: p.Noise + lower, upper: p.Noise + upper,
-		gamma: p.Gamma, deviation: deviation,
-		width: max((upper-lower)/deviation, 1/farthest),
+// logRandomizedSide is logSide where it is the estimate plus noise that must lie in a piece.
+func (p Pivot) logRandomizedSide(mean, side float64) float64 {
+	type part struct {
+		stretch
+		piece
+		bound float64
 	}
-	below := above
-	below.mean, below.lower, below.upper = -above.mean, -above.upper, -above.lower
-	return below.logAboveZero() - above.logAboveZero()
+	var parts []part
+	pieces, noise := p.pieces(side), side*p.Noise
+	origin := pieces[0].distance(-noise)
+	// The log of the noise's density at a distance from a piece, over that of the observation from its own.
+	fall := func(distance float64) float64 { return -(distance - origin) * (distance + origin) / (2 * p.Gamma) }
+	for s := range p.Law.outwards(mean, side) {
+		for _, c := range pieces {
+			nearest := max(s.from, min(s.to, c.lower+noise))
+			parts = append(parts, part{s, c, s.logBound(s.from, s.to) + fall(c.distance(nearest-noise))})
+		}
+	}
+	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(b.bound, a.bound) })
+	total := math.Inf(-1)
+	for _, part := range parts {
+		if part.bound < total-negligibleFall {
+			break
+		}
+		root := math.Sqrt(part.curvature)
+		r := newRandomized(part.stretch, part.piece, noise, p.Gamma)
+		total = logAdd(total, part.height+fall(part.distance(part.from-noise))+r.logUpTo((part.to-part.from)*root)-math.Log(root))
+	}
+	return total
 }
 
-// logAboveZero integrates over t > 0. The stretch where selection is certain is
+func (c piece) distance(t float64) float64 { return math.Abs(t - max(c.lower, min(t, c.upper))) }
+
+// newRandomized measures from the start of a stretch, in units that make its curvature 1.
+func newRandomized(s stretch, c piece, noise, gamma float64) randomized {
+	root := math.Sqrt(s.curvature)
+	lower, upper := max(c.lower, -farthest*farthest), min(c.upper, farthest*farthest)
+	return randomized{
+		mean:  s.slope / root,
+		lower: (noise - s.from + lower) * root, upper: (noise - s.from + upper) * root,
+		gamma: gamma * s.curvature, deviation: math.Sqrt(gamma) * root,
+		width: max((upper-lower)/math.Sqrt(gamma), 1/farthest),
+	}
+}
+
+// logUpTo integrates from 0 to end. The stretch where selection is certain is
 // a plain normal mass, which leaves only the edges, however sharp, to quadrature.
-func (r *randomized) logAboveZero() float64 {
-	from, to := max(0, r.lower+edgeReach*r.deviation), r.upper-edgeReach*r.deviation
+func (r *randomized) logUpTo(end float64) float64 {
+	from, to := max(0, r.lower+edgeReach*r.deviation), min(end, r.upper-edgeReach*r.deviation)
 	if from >= to {
-		return r.logIntegral(0, math.Inf(1))
+		return r.logIntegral(0, end)
 	}
 	total := r.logBound(from) + logMass(from-r.mean, to-from)
 	if from > 0 {
 		total = logAdd(total, r.logIntegral(0, from))
 	}
-	if to < farthest {
-		total = logAdd(total, r.logIntegral(to, math.Inf(1)))
+	if to < min(end, farthest) {
+		total = logAdd(total, r.logIntegral(to, end))
 	}
 	return total
 }
@@ -86,9 +126,13 @@ func (r *randomized) logSweep(start, direction, length float64) float64 {
 		if length <= 0 {
 			break
 		}
-		span := min(r.panelSpan(start), length)
+		span, rule := r.panelSpan(start), panelRule
+		if length <= shortShare*span {
+			rule = shortRule
+		}
+		span = min(span, length)
 		var logs [panelNodes]float64
-		for i, node := range nodes {
+		for i, node := range rule.nodes {
 			logs[i] = r.logDensity(start + direction*span*node)
 			highest = max(highest, logs[i])
 		}
@@ -96,7 +140,7 @@ func (r *randomized) logSweep(start, direction, length float64) float64 {
 			return highest
 		}
 		sum := 0.0
-		for i, weight := range weights {
+		for i, weight := range rule.weights {
 			sum += weight * math.Exp(logs[i]-highest)
 		}
 		total = logAdd(total, highest+math.Log(sum*span))
