@@ -37,7 +37,7 @@ func (w workload) build() (*Design, []block.Column) {
 	for j := range covariates {
 		covariates[j] = normals(r, w.n)
 	}
-	d, _ := NewDesign(keep, true, covariates)
+	d, _ := NewDesign(keep, true, nil, covariates)
 	c, _ := encode(w.encoding, generate(w.n, func(i int) float64 {
 		switch {
 		case r.Float64() < w.missing:

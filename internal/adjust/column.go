@@ -16,13 +16,13 @@ const (
 )
 
 // column is a loaded column and the recipe for its working form: the values
-// less shift, fill in the missing cells, plus the basis times any weights. That
+// less shift, fill in the missing cells, plus the basis times any of spanned. That
 // form differs from the adjusted column only by a harmless amount of Z.
 type column struct {
 	block.Column
 	shift, fill float64
 	codes       [4]float64 // the working value of each genotype code
-	weights     []float64  // only if the covariates nearly span the column
+	spanned     []float64  // only if the covariates nearly span the column
 	scale       float64    // what keeps its squares in range; nearly always 1
 
 	missing   int

@@ -3,12 +3,15 @@
 // projected out, and the rest scaled to unit norm. It never writes an adjusted
 // block: for a vector w orthogonal to Z, x'w needs only the adjusted norm.
 //
-// Every vector has one entry for each sample, and is 0 on the dropped ones.
+// Every vector has one entry for each sample, and is 0 on the dropped ones. With
+// weights, it is as if each row, the intercept's too, were multiplied by its weight's root.
 package adjust
 
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/kernel"
@@ -22,24 +25,29 @@ const (
 // Design is the samples kept and the span of Z. It is read-only, and keeps the
 // slices that it is given.
 type Design struct {
-	keep      []bool
-	intercept bool
-	basis     [][]float64
+	keep       []bool
+	intercept  bool
+	basis      [][]float64
+	*weighting // nil without weights
+
+	// The basis times, and over, the weights' roots: what raw values are multiplied with, and made of.
+	rawProbes, rawBasis [][]float64
 
 	kept      int
 	keepCodes []byte // both bits set for each kept genotype
 }
 
-// NewDesign also returns the covariates that it left out, because the intercept
-// and the earlier ones span them. Their values on dropped samples are ignored.
-func NewDesign(keep []bool, intercept bool, covariates [][]float64) (*Design, []int) {
-	d := DesignOf(keep, intercept, nil)
+// NewDesign also returns the covariates that it left out, because the intercept and the
+// earlier ones span them. Weights may be nil. All values on dropped samples are ignored.
+func NewDesign(keep []bool, intercept bool, weights []float64, covariates [][]float64) (*Design, []int) {
+	d := DesignOf(keep, intercept, weights, nil)
 	var redundant []int
 	for j, covariate := range covariates {
 		v := slices.Clone(covariate)
 		d.shift(v, 0)
 		scale(v, scaleFor(largest(v)))
-		raw := length(v)
+		raw := length(d.timesRoots(v))
+		d.Weigh(v)
 		d.centre(v)
 		centred := length(v)
 		d.Residual(v)
@@ -51,12 +59,14 @@ func NewDesign(keep []bool, intercept bool, covariates [][]float64) (*Design, []
 		scale(v, 1/norm)
 		d.basis = append(d.basis, v)
 	}
+	d.setBasis(d.basis)
 	return d, redundant
 }
 
-// DesignOf rebuilds a design from its Keep, Intercept and Basis.
-func DesignOf(keep []bool, intercept bool, basis [][]float64) *Design {
-	d := &Design{keep: keep, intercept: intercept, basis: basis}
+// DesignOf rebuilds a design from its Keep, Intercept, Weights and Basis.
+func DesignOf(keep []bool, intercept bool, weights []float64, basis [][]float64) *Design {
+	d := &Design{keep: keep, intercept: intercept, weighting: newWeighting(keep, weights)}
+	d.setBasis(basis)
 	d.keepCodes = make([]byte, block.ColumnBytes(block.Genotype, len(keep)))
 	for i, kept := range keep {
 		if kept {
@@ -117,6 +127,7 @@ func (d *Design) Unit(dst []float64, c block.Column) (norm float64) {
 	}
 	loaded := &m.columns[0]
 	d.widen(dst, loaded, 0)
+	d.Weigh(dst)
 	d.Residual(dst)
 	if loaded.scale != 1 {
 		scale(dst, loaded.scale)
@@ -126,6 +137,11 @@ func (d *Design) Unit(dst []float64, c block.Column) (norm float64) {
 	return norm / loaded.scale
 }
 
+// Values sets dst to a column's cells as they are: NaN where missing, and anything where dropped.
+func (d *Design) Values(dst []float64, c block.Column) {
+	d.widen(dst[:d.Samples()], &column{Column: c, fill: math.NaN(), codes: [4]float64{2, math.NaN(), 1, 0}}, 0)
+}
+
 // shift subtracts from the kept samples of v and zeroes the others.
 func (d *Design) shift(v []float64, by float64) {
 	kernel.Widen(v, kernel.Float64, block.Bytes(v), d.keep, by, math.NaN())
@@ -133,8 +149,12 @@ func (d *Design) shift(v []float64, by float64) {
 
 // centre projects the intercept out of a v that is 0 on dropped samples.
 func (d *Design) centre(v []float64) {
-	if d.intercept && d.kept > 0 {
+	switch {
+	case !d.intercept || d.kept == 0:
+	case d.weighting == nil:
 		d.shift(v, momentsOf(v).Sum/float64(d.kept))
+	default:
+		floats.AddScaled(v, -floats.Dot(v, d.roots)/d.total, d.roots)
 	}
 }
 

@@ -21,7 +21,7 @@ func TestRedundantCovariatesAreLeftOut(t *testing.T) {
 		make([]float64, n),
 	}
 	for intercept, want := range map[bool][]int{true: {0, 3, 5}, false: {3, 5}} {
-		d, redundant := NewDesign(keep, intercept, covariates)
+		d, redundant := NewDesign(keep, intercept, nil, covariates)
 		if !slices.Equal(redundant, want) || d.Rank() != 4 || d.Kept() != n-1 || d.Samples() != n {
 			t.Errorf("intercept %t: left out %v, rank %d, kept %d", intercept, redundant, d.Rank(), d.Kept())
 		}
@@ -42,9 +42,9 @@ func TestResidualKeepsItsDigits(t *testing.T) {
 		keep, covariates := keepAll(n), [][]float64{normals(r, n), normals(r, n)}
 		v := generate(n, func(int) float64 { return 1e6 + r.NormFloat64() })
 		keep[0], v[0] = false, math.Inf(1)
-		want := newLiteral(keep, true, covariates).adjust(v)
-		built, _ := NewDesign(keep, true, covariates)
-		DesignOf(built.Keep(), built.Intercept(), built.Basis()).Residual(v)
+		want := newLiteral(keep, true, nil, covariates).adjust(v)
+		built, _ := NewDesign(keep, true, nil, covariates)
+		DesignOf(built.Keep(), built.Intercept(), nil, built.Basis()).Residual(v)
 		scale(v, 1/want.norm)
 		if off := distance(v, want.unit); !(off < 1e-15) {
 			t.Errorf("off by %g", off)

@@ -135,17 +135,29 @@ func (x precise) remove(orthogonal []precise) {
 
 // literal is the definition of adjustment, carried out step by step.
 type literal struct {
-	keep []bool
-	z    []precise
+	keep    []bool
+	weights []float64
+	z       []precise
 }
 
-func newLiteral(keep []bool, intercept bool, covariates [][]float64) literal {
-	l := literal{keep: keep}
+// rows fills a column, and multiplies it by the roots of any weights.
+func (l literal) rows(values []float64) (x precise, missing int) {
+	x, missing = filled(l.keep, values)
+	for i, weight := range l.weights {
+		if l.keep[i] {
+			x[i].Mul(x[i], number(0).Sqrt(number(weight)))
+		}
+	}
+	return x, missing
+}
+
+func newLiteral(keep []bool, intercept bool, weights []float64, covariates [][]float64) literal {
+	l := literal{keep: keep, weights: weights}
 	if intercept {
 		covariates = append([][]float64{generate(len(keep), func(int) float64 { return 1 })}, covariates...)
 	}
 	for _, covariate := range covariates {
-		z, _ := filled(keep, covariate)
+		z, _ := l.rows(covariate)
 		z.remove(l.z)
 		l.z = append(l.z, z)
 	}
@@ -159,7 +171,7 @@ type adjusted struct {
 }
 
 func (l literal) adjust(values []float64) adjusted {
-	x, missing := filled(l.keep, values)
+	x, missing := l.rows(values)
 	raw := rounded(x.norm())
 	x.remove(l.z)
 	norm := x.norm()

@@ -33,9 +33,10 @@ type Probe struct {
 // NewProbe keeps the vectors, which must be orthogonal to Z. There may be none.
 func (d *Design) NewProbe(vectors [][]float64) *Probe {
 	if len(vectors) == 0 {
-		return &Probe{rest: d.basis}
+		return &Probe{rest: d.rawProbes}
 	}
-	return &Probe{vectors: vectors, first: vectors[0], rest: slices.Concat(vectors[1:], d.basis)}
+	vectors = d.eachTimesRoots(vectors)
+	return &Probe{vectors: vectors, first: vectors[0], rest: slices.Concat(vectors[1:], d.rawProbes)}
 }
 
 // Panel describes the columns of a Load. It is valid until the next.
@@ -60,6 +61,7 @@ type Meter struct {
 
 	restDots  []float64 // of the varying columns with the lead probe's rest
 	projected []float64
+	weighted  []sums // of the varying columns
 	staging   []float64
 	tiles     [longWidth][]float64
 	keep      []bool // for the values of a sparse column
@@ -70,7 +72,7 @@ func (d *Design) NewMeter() *Meter { return &Meter{design: d} }
 
 // MeterBytes bounds the memory of a Meter whose probes have at most so many vectors.
 func MeterBytes(samples, rank, vectors int) int64 {
-	perColumn := int64(unsafe.Sizeof(column{})) + 8*(4+3*int64(vectors)+int64(rank))
+	perColumn := int64(unsafe.Sizeof(column{})) + 8*(6+3*int64(vectors)+int64(rank))
 	staging := 8 * longWidth * int64(stagingStride(samples))
 	exact := int64(unsafe.Sizeof(Meter{})) + maxWidth*perColumn + staging + kernel.TileRows
 	return exact + exact/4 // the allocator rounds sizes up
@@ -109,6 +111,9 @@ func (m *Meter) Load(columns []block.Column, lead *Probe) (*Panel, error) {
 			m.varying = append(m.varying, i)
 		}
 	}
+	if m.design.weighting != nil {
+		m.weigh(lead.first)
+	}
 	m.dotGenotypes(lead.first)
 	m.restDots = resize(m.restDots, len(m.varying)*len(lead.rest))
 	m.product(m.restDots, m.varying, lead.rest)
@@ -143,9 +148,11 @@ func (m *Meter) removeCovariates(lead *Probe) {
 			c.norm *= math.Sqrt(1 - share)
 			continue
 		}
-		c.weights = dots[others:]
-		scale(c.weights, -1)
-		m.remeasure(c, lead.first)
+		c.spanned = dots[others:]
+		scale(c.spanned, -1)
+		if m.remeasure(c, lead.first); m.design.weighting != nil {
+			c.norm = m.design.weightedNorm(c, m.stagedSums(c))
+		}
 		m.product(dots[:others], m.varying[at:at+1], lead.rest[:others])
 	}
 }

@@ -68,19 +68,19 @@ func specimens(r *rand.Rand, n int, covariates [][]float64) []specimen {
 
 func TestMeterMatchesTheDefinition(t *testing.T) {
 	for _, n := range []int{7, 64, 531, 2203} {
-		for options := range 8 {
+		for options := range 16 {
 			intercept, dropping, covaried := options&1 != 0, options&2 != 0, options&4 != 0
-			if n > 1000 && options != 1 && options != 7 {
+			if n > 1000 && options%8 != 1 && options%8 != 7 || options >= 8 && n == 64 {
 				continue
 			}
-			t.Run(fmt.Sprintf("n=%d,intercept=%t,dropping=%t,covariates=%t", n, intercept, dropping, covaried), func(t *testing.T) {
-				checkDesign(t, rand.New(rand.NewPCG(uint64(n), uint64(options))), n, intercept, dropping, covaried)
+			t.Run(fmt.Sprintf("n=%d,intercept=%t,dropping=%t,covariates=%t,weights=%t", n, intercept, dropping, covaried, options >= 8), func(t *testing.T) {
+				checkDesign(t, rand.New(rand.NewPCG(uint64(n), uint64(options))), n, intercept, dropping, covaried, options >= 8)
 			})
 		}
 	}
 }
 
-func checkDesign(t *testing.T, r *rand.Rand, n int, intercept, dropping, covaried bool) {
+func checkDesign(t *testing.T, r *rand.Rand, n int, intercept, dropping, covaried, weighted bool) {
 	keep := keepAll(n)
 	for i := 0; dropping && i < n; i += 5 + r.IntN(9) {
 		keep[i] = false
@@ -95,18 +95,23 @@ func checkDesign(t *testing.T, r *rand.Rand, n int, intercept, dropping, covarie
 			covariates = append(covariates, generate(n, func(int) float64 { return 1 }))
 		}
 	}
-	list, definition := specimens(r, n, covariates), newLiteral(keep, intercept, covariates)
+	var weights []float64
+	if weighted { // the first samples, which some specimens make outliers, count for little
+		unit := math.Pow(10, 40*r.Float64()-20)
+		weights = generate(n, func(i int) float64 { return unit * math.Exp(r.NormFloat64()-7*float64(max(0, 2-i))) })
+	}
+	list, definition := specimens(r, n, covariates), newLiteral(keep, intercept, weights, covariates)
 	for i := range list {
 		s := &list[i]
 		s.want = definition.adjust(s.values)
 		if !intercept && covaried && s.want.norm > 0 {
 			// A constant covariate is rounded like any other, so a large mean costs digits.
-			x, _ := filled(keep, s.values)
+			x, _ := definition.rows(s.values)
 			s.tolerance = max(s.tolerance, 1e-15*rounded(x.norm())/s.want.norm)
 		}
 	}
 	eachKernel(t, func(t *testing.T) {
-		d, _ := NewDesign(keep, intercept, covariates)
+		d, _ := NewDesign(keep, intercept, weights, covariates)
 		vectors, m := residuals(r, d, 37), d.NewMeter()
 		for _, e := range encodings {
 			columns, held := encodeAll(e, keep, list)
@@ -188,7 +193,7 @@ func TestLongColumnsKeepTheirDigits(t *testing.T) {
 	const n, ones = 500_000, 40_000
 	values := generate(n, func(i int) float64 { return 0.1 * float64(min(1, ones/(i+1))) })
 	want := 0.1 * math.Sqrt(ones*(1-float64(ones)/n))
-	d := DesignOf(keepAll(n), true, nil)
+	d := DesignOf(keepAll(n), true, nil, nil)
 	for _, e := range []block.Encoding{block.Float64, block.Sparse} {
 		c, _ := encode(e, values)
 		eachKernel(t, func(t *testing.T) {
@@ -205,7 +210,7 @@ func TestResultsDoNotDependOnTheNeighbours(t *testing.T) {
 		const n = 777
 		r := rand.New(rand.NewPCG(1, 2))
 		covariates := [][]float64{normals(r, n), normals(r, n)}
-		d, _ := NewDesign(keepAll(n), true, covariates)
+		d, _ := NewDesign(keepAll(n), true, nil, covariates)
 		probe := d.NewProbe(residuals(r, d, 7))
 		for _, e := range encodings {
 			columns, list := encodeAll(e, d.keep, specimens(r, n, covariates))
@@ -244,7 +249,7 @@ func TestValuesOutOfRangeAreRefused(t *testing.T) {
 				good, _ := encode(e, make([]float64, n))
 				bad, exact := encode(e, values)
 				for _, intercept := range []bool{false, true} {
-					d := DesignOf(keepAll(n), intercept, nil)
+					d := DesignOf(keepAll(n), intercept, nil, nil)
 					_, err := d.NewMeter().Load([]block.Column{good, bad}, d.NewProbe(nil))
 					var got *ValueError
 					if exact && (!errors.As(err, &got) || *got != ValueError{1, test.sample, test.odd}) {
@@ -259,7 +264,7 @@ func TestValuesOutOfRangeAreRefused(t *testing.T) {
 func TestMeterStaysWithinItsBytes(t *testing.T) {
 	const n, vectors, meters = 600, 40, 20
 	r := rand.New(rand.NewPCG(3, 4))
-	d, _ := NewDesign(keepAll(n), true, [][]float64{normals(r, n)})
+	d, _ := NewDesign(keepAll(n), true, nil, [][]float64{normals(r, n)})
 	probe := d.NewProbe(residuals(r, d, vectors))
 	c, _ := encode(block.Int8, generate(n, func(i int) float64 { return float64(i % 7) }))
 	columns, which := slices.Repeat([]block.Column{c}, maxWidth), make([]int, maxWidth)

@@ -60,7 +60,7 @@ func (m *Meter) tiledProduct(out []float64, which []int, vectors [][]float64) {
 }
 
 // usableRaw says whether the unshifted values give dots as good as the working form's.
-func (c *column) usableRaw() bool { return c.weights == nil && c.raw <= maxRawRatio*c.norm }
+func (c *column) usableRaw() bool { return c.spanned == nil && c.raw <= maxRawRatio*c.norm }
 
 // guards says whether some of a column's cells must not be read as they are.
 func (d *Design) guards(c *column) bool { return c.missing > 0 || d.dropsSamples() }
@@ -79,8 +79,8 @@ func (m *Meter) stage(slot int, c *column, from, to int) []float64 {
 	tile := m.stagingTile(slot, to-from)
 	m.design.widen(tile, c, from)
 	m.tiles[slot] = tile
-	if c.weights != nil {
-		kernel.CombineFrom(m.tiles[slot:slot+1], m.design.basis, c.weights, from, &kernel.Prefetch{})
+	if c.spanned != nil {
+		kernel.CombineFrom(m.tiles[slot:slot+1], m.design.rawBasis, c.spanned, from, &kernel.Prefetch{})
 	}
 	return tile
 }

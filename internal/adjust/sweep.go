@@ -21,7 +21,7 @@ const (
 type Sweep struct {
 	design  *Design
 	vectors int
-	factors [][]float64 // the vectors, the basis, then ones
+	factors [][]float64 // the vectors, the basis, then the samples' weights
 	sums    [][]float64 // for each factor, its product with every column
 	squares []float64
 
@@ -35,8 +35,11 @@ func (d *Design) SweepBytes(vectors int) int { return 8 * (vectors + len(d.basis
 
 // NewSweep is for strips of at most width columns, and at least one vector orthogonal to Z.
 func (d *Design) NewSweep(vectors [][]float64, width int) *Sweep {
-	ones := slices.Repeat([]float64{1}, d.Samples())
-	s := &Sweep{design: d, vectors: len(vectors), factors: slices.Concat(vectors, d.basis, [][]float64{ones})}
+	weights := d.Weights()
+	if weights == nil {
+		weights = slices.Repeat([]float64{1}, d.Samples())
+	}
+	s := &Sweep{design: d, vectors: len(vectors), factors: slices.Concat(d.eachTimesRoots(vectors), d.rawProbes, [][]float64{weights})}
 	stride := (width+7)&^7 | 8 // an odd number of cache lines, so that the sums share no cache sets
 	room := make([]float64, (len(s.factors)+1)*stride)
 	for part := range slices.Chunk(room, stride) {
@@ -99,6 +102,7 @@ type rowGroup struct {
 
 func (s *Sweep) addTile(group rowGroup, format kernel.Format, from, to int) {
 	s.tiles = s.tiles[:0]
+	sampleWeights := group.weights[len(group.weights)-len(group.rows):]
 	for i, row := range group.rows {
 		tile := s.staging[i*kernel.TileRows:][:to-from]
 		if format == kernel.Float64 {
@@ -106,7 +110,7 @@ func (s *Sweep) addTile(group rowGroup, format kernel.Format, from, to int) {
 		} else {
 			kernel.Widen(tile, format, row[from*format.Size():], nil, 0, 0)
 		}
-		kernel.AddSquares(s.squares[from:to], tile)
+		kernel.AddSquares(s.squares[from:to], tile, sampleWeights[i])
 		s.tiles = append(s.tiles, tile)
 	}
 	// A product prefetches one stretch, so the rows take turns to have their next few tiles fetched.
@@ -121,7 +125,7 @@ func (s *Sweep) Norm(i int) float64 {
 	raw := s.squares[i]
 	squares := raw
 	if sum := s.sums[len(s.sums)-1][i]; s.design.intercept {
-		squares -= sum * sum / float64(s.design.kept)
+		squares -= sum * sum / s.design.totalWeight()
 	}
 	for _, dots := range s.sums[s.vectors : len(s.sums)-1] {
 		squares -= dots[i] * dots[i]

@@ -5,7 +5,6 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/input"
-	"github.com/screend/screend/internal/wire"
 )
 
 func addResponseFlags(flags *pflag.FlagSet, o *input.Options) {
@@ -27,10 +26,9 @@ func addDataFlags(flags *pflag.FlagSet, o *input.Options) {
 
 func addModelFlags(flags *pflag.FlagSet, o *pb.Options) {
 	flags.VarP(whole(&o.K), "k", "k", "columns to screen, or steps of omp (default 10)")
-	flags.Var(choice(&o.Method, wire.Word[pb.Method],
-		pb.Method_METHOD_SCREEN, pb.Method_METHOD_SCREEN_LASSO, pb.Method_METHOD_SCREEN_NNLS,
-		pb.Method_METHOD_OMP, pb.Method_METHOD_LASSO, pb.Method_METHOD_NNLS),
-		"method", "screen, screen-lasso, screen-nnls, omp, lasso or nnls (default screen)")
+	flags.Var(number(&o.Threshold), "threshold", "in place of -k, select every column whose z test has at most this `p`-value, as in 5e-8")
+	flags.Var(enum(&o.Method), "method", "screen, screen-lasso, screen-nnls, omp, lasso or nnls (default screen)")
+	flags.Var(enum(&o.Family), "family", "gaussian; empirical for skewed noise; binomial for cases and controls; cox for survival (default gaussian)")
 	flags.Var(number(&o.Lambda), "lambda", "the lasso's penalty on unit-norm columns (default sigma * sqrt(2 log p))")
 	flags.Var(number(&o.Sigma), "sigma", "the noise's standard deviation (default: estimated)")
 	flags.Var(number(&o.Level), "level", "the intervals' coverage (default 0.95)")
@@ -41,6 +39,7 @@ func addModelFlags(flags *pflag.FlagSet, o *pb.Options) {
 	flags.Var(whole(&o.Contenders), "contenders", "how many of the best columns to keep in memory (default max(4096, 4k))")
 	flags.Var(number(&o.Randomize), "randomize", "select on the response plus noise of variance `gamma` * sigma^2; 0.25 gives short intervals")
 	flags.Var(whole(&o.Seed), "seed", "the seed of that noise (default: a fresh one, which is reported)")
-	flags.Var(choice(&o.Target, wire.Word[pb.Target], pb.Target_TARGET_PARTIAL, pb.Target_TARGET_MARGINAL),
-		"target", "partial: slopes in the selected model; marginal: each column's own (default partial)")
+	flags.Var(enum(&o.Target), "target", "partial: slopes in the selected model; marginal: each column's own (default partial)")
+	flags.Var(enum(&o.Condition), "condition", "set: on the whole selection; column: on each column's own, for short intervals of marginal slopes (default set)")
+	flags.Var(contrasts(&o.Contrast), "contrast", "also report a sum of the selected slopes, as in a=1,b=-1; may be repeated")
 }

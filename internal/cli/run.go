@@ -29,7 +29,7 @@ func (a *analysis) addFlags(flags *pflag.FlagSet) {
 
 // open checks the options before it reads anything.
 func (c *console) open(ctx context.Context, a *analysis, data []string) (*input.Dataset, error) {
-	if err := job.CheckOptions(&a.options); err != nil {
+	if err := job.CheckOptions(&a.options, a.files.Weights != "", a.files.Event != ""); err != nil {
 		return nil, err
 	}
 	a.files.Data, a.files.NoIntercept, a.files.Progress = data, a.options.NoIntercept, c.bar.Reading

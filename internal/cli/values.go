@@ -5,6 +5,10 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/screend/screend/internal/wire"
 )
 
 // parsed is a flag that stores its value itself, and whose default is told in its usage.
@@ -56,6 +60,18 @@ func choice[T any](field *T, spell func(T) string, choices ...T) parsed {
 		}
 		return fmt.Errorf("choose one of %s", strings.Join(names, ", "))
 	}}
+}
+
+// enum offers every value of one of the API's enums.
+func enum[E interface {
+	~int32
+	protoreflect.Enum
+}](field *E) parsed {
+	var choices []E
+	for i, values := 1, (*field).Descriptor().Values(); i < values.Len(); i++ {
+		choices = append(choices, E(values.Get(i).Number()))
+	}
+	return choice(field, wire.Word[E], choices...)
 }
 
 func valueOf[T any](optional *T) (value T) {

@@ -3,6 +3,8 @@ package fault
 
 import (
 	"errors"
+	"strconv"
+	"strings"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 )
@@ -45,3 +47,19 @@ func ReasonOf(err error) pb.Reason {
 	}
 	return pb.Reason_REASON_UNSPECIFIED
 }
+
+// List names the first 20 items, and counts the rest.
+func List[T any](items []T, name func(T) string) string {
+	const shown = 20
+	var names []string
+	for _, item := range items[:min(len(items), shown)] {
+		names = append(names, name(item))
+	}
+	if len(items) > shown {
+		names = append(names, "and "+strconv.Itoa(len(items)-shown)+" more")
+	}
+	return strings.Join(names, ", ")
+}
+
+// Names is List for users' names.
+func Names(names []string) string { return List(names, strconv.Quote) }

@@ -38,6 +38,13 @@ const (
 	StoppedEarly        Code = "stopped-early"
 	Tie                 Code = "tie"
 	WideIntervals       Code = "wide-intervals"
+	ContrastLeftOut     Code = "contrast-left-out"
+	TwoValues           Code = "two-values"
+	NotNormal           Code = "not-normal"
+	Separation          Code = "separation"
+	SeparatedAlready    Code = "separated-already"
+	CovariatesSeparate  Code = "covariates-separate"
+	FewEvents           Code = "few-events"
 )
 
 // Warning is something to know before using the numbers.

@@ -1,5 +1,5 @@
-// Package job takes a method through its passes. It checks that every pass saw
-// the same columns, and is what the command and the server both run.
+// Package job is the driver: it takes a method and a family through their passes, finds σ and builds the
+// result. It checks that every pass saw the same columns, and is what the command and the server both run.
 package job
 
 import (
@@ -11,15 +11,14 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/method"
 	"github.com/screend/screend/internal/stream"
 )
 
 // Job never changes: each step returns a new one, so a step that fails, or that
 // cannot be stored, costs nothing.
 type Job struct {
-	problem *method.Problem
-	state   *method.State
+	problem *problem
+	state   *state
 	summary *stream.Summary // of the current pass so far
 	// bound holds only a sample key: the first push's, if the request had none.
 	bound *pb.CreateJobRequest
@@ -27,28 +26,19 @@ type Job struct {
 	done *pb.Job // all that is left once there is a result
 }
 
-// Memory bounds what a job takes, in bytes.
-type Memory = method.Memory
-
-// CheckOptions refuses what can be refused before any data is read.
-func CheckOptions(o *pb.Options) error { return method.CheckOptions(o) }
-
-// Footprint bounds a job's memory before any is allocated.
-func Footprint(req *pb.CreateJobRequest) (Memory, error) { return method.Footprint(req) }
-
 // New starts a job. It keeps the request's slices.
 func New(req *pb.CreateJobRequest) (*Job, error) { return start(req, false) }
 
 func start(req *pb.CreateJobRequest, local bool) (*Job, error) {
-	problem, err := method.NewProblem(req)
+	problem, err := newProblem(req)
 	if err != nil {
 		return nil, err
 	}
-	problem.Local = local
-	return (&Job{problem: problem}).starting(problem.Start()), nil
+	problem.local = local
+	return (&Job{problem: problem}).starting(problem.start()), nil
 }
 
-func (j *Job) starting(state *method.State) *Job {
+func (j *Job) starting(state *state) *Job {
 	return &Job{problem: j.problem, state: state, summary: stream.Empty(state.Query), bound: j.bound}
 }
 
@@ -60,7 +50,7 @@ func (j *Job) Pass() int {
 	if j.Done() {
 		return int(j.done.Pass)
 	}
-	return j.state.Pass
+	return j.state.pass
 }
 
 // Samples is the number of values in each column, dropped samples included.
@@ -76,7 +66,7 @@ func (j *Job) SampleKey() string {
 	if j.Done() {
 		return ""
 	}
-	return cmp.Or(j.problem.Request.SampleKey, j.bound.GetSampleKey())
+	return cmp.Or(j.problem.request.SampleKey, j.bound.GetSampleKey())
 }
 
 // ErrOtherSamples refuses a sample key that is not the job's.
@@ -104,7 +94,7 @@ func (j *Job) Memory() Memory {
 		const inMemoryPerEncodedByte = 8
 		return Memory{Job: inMemoryPerEncodedByte * int64(proto.Size(j.done))}
 	}
-	return j.problem.Memory
+	return j.problem.memory
 }
 
 // Describe is the job as the API shows it, without its id and age. The caller
@@ -117,7 +107,7 @@ func (j *Job) Describe() *pb.Job {
 		}
 	}
 	return &pb.Job{
-		Pass: int32(j.Pass()), Samples: int32(j.Samples()), Options: j.problem.Request.Options,
+		Pass: int32(j.Pass()), Samples: int32(j.Samples()), Options: j.problem.request.Options,
 		ColumnsReceived: j.summary.Columns(), Received: describeRanges(j.summary.Seen), Missing: describeRanges(j.missing()),
 	}
 }
@@ -130,7 +120,7 @@ func describeRanges(ranges block.Ranges) []*pb.Range {
 	return messages
 }
 
-func (j *Job) missing() block.Ranges { return j.state.Census.Seen.Minus(j.summary.Seen) }
+func (j *Job) missing() block.Ranges { return j.state.census.Seen.Minus(j.summary.Seen) }
 
 // Query is what the current pass still needs to know of a column. The job must not be done.
 func (j *Job) Query() *stream.Query { return j.state.Query.After(j.summary) }
@@ -146,7 +136,7 @@ func (j *Job) With(s *stream.Summary) (*Job, error) {
 	if s.QueryID == j.state.Query.ID && len(s.Seen.Minus(j.summary.Seen)) == 0 {
 		return j, nil
 	}
-	if extra := s.Seen.Minus(j.state.Census.Seen); j.Pass() > 1 && len(extra) > 0 {
+	if extra := s.Seen.Minus(j.state.census.Seen); j.Pass() > 1 && len(extra) > 0 {
 		return nil, fault.New(fault.DataChanged, "columns %v were not in the first pass; send the same columns in every pass, "+
 			"or start a new job", extra)
 	}
@@ -165,12 +155,16 @@ func (j *Job) FinishPass(ctx context.Context, columns int64) (*Job, error) {
 	if err := j.checkComplete(columns); err != nil {
 		return nil, err
 	}
-	next, result, err := j.problem.Advance(ctx, j.state, j.summary)
+	next, err := j.problem.advance(ctx, j.state, j.summary)
 	if err != nil {
 		return nil, err
 	}
-	if result == nil {
+	if next.Query != nil {
 		return j.starting(next), nil
+	}
+	result, err := j.problem.result(ctx, next)
+	if err != nil {
+		return nil, err
 	}
 	done := j.Describe()
 	done.Done, done.Result = true, result
@@ -191,7 +185,7 @@ func (j *Job) checkComplete(columns int64) error {
 	case received > columns:
 		return fault.New(fault.ColumnsMissing, "pass %d has %d columns (%v), not %d; finish it with the number that all producers sent",
 			j.Pass(), received, j.summary.Seen, columns)
-	case j.Pass() > 1 && j.summary.Digest != j.state.Census.Digest:
+	case j.Pass() > 1 && j.summary.Digest != j.state.census.Digest:
 		return fault.New(fault.DataChanged, "the data changed between passes: in pass %d some column's values, index or encoding differ "+
 			"from the first pass; send the same data again, or use `one_pass` for data that cannot be repeated", j.Pass())
 	}
@@ -203,7 +197,7 @@ func (j *Job) RestartPass() *Job {
 	if j.Done() {
 		return j
 	}
-	return j.starting(j.state.Restarted())
+	return j.starting(j.state.restarted())
 }
 
 var errDone = fault.New(fault.WrongPass, "the job has its result and takes no more columns; start a new job")

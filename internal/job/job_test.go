@@ -112,17 +112,17 @@ func TestBadRequestsNameTheCure(t *testing.T) {
 		words  string
 		change func(*pb.CreateJobRequest)
 	}{
-		{fault.InvalidOption, "--sigma is 0", options(&pb.Options{Sigma: new(0.0)})},
-		{fault.InvalidOption, "--sigma is NaN", options(&pb.Options{Sigma: new(math.NaN())})},
+		{fault.InvalidOption, "`sigma` is 0", options(&pb.Options{Sigma: new(0.0)})},
+		{fault.InvalidOption, "`sigma` is NaN", options(&pb.Options{Sigma: new(math.NaN())})},
 		{fault.InvalidOption, "such as 0.95", options(&pb.Options{Level: new(95.0)})},
-		{fault.InvalidOption, "-k is 0", options(&pb.Options{K: new(int32(0))})},
+		{fault.InvalidOption, "`k` is 0", options(&pb.Options{K: new(int32(0))})},
 		{fault.InvalidOption, "unknown", options(&pb.Options{Method: 99})},
 		{fault.InvalidOption, "screen-lasso", options(&pb.Options{Method: pb.Method_METHOD_LASSO, K: new(int32(2))})},
-		{fault.InvalidOption, "give --lambda", options(&pb.Options{Method: pb.Method_METHOD_LASSO, NoStandardize: true})},
-		{fault.InvalidOption, "cannot run in one pass", options(&pb.Options{Method: pb.Method_METHOD_OMP, OnePass: true})},
-		{fault.InvalidOption, "give --sigma", options(&pb.Options{Randomize: new(0.25), OnePass: true})},
-		{fault.InvalidOption, "add --randomize", options(&pb.Options{Seed: new(int64(1))})},
-		{fault.InvalidOption, "--contenders is 3", options(&pb.Options{K: new(int32(4)), Contenders: new(int32(3))})},
+		{fault.InvalidOption, "give `lambda`", options(&pb.Options{Method: pb.Method_METHOD_LASSO, NoStandardize: true})},
+		{fault.InvalidOption, "`one_pass` does not go with `method=omp`", options(&pb.Options{Method: pb.Method_METHOD_OMP, OnePass: true})},
+		{fault.InvalidOption, "give `sigma`", options(&pb.Options{Randomize: new(0.25), OnePass: true})},
+		{fault.InvalidOption, "add `randomize=0.25`", options(&pb.Options{Seed: new(int64(1))})},
+		{fault.InvalidOption, "`contenders` is 3", options(&pb.Options{K: new(int32(4)), Contenders: new(int32(3))})},
 		{fault.NoAnswer, "at most 57", options(&pb.Options{K: new(int32(58))})},
 		{fault.InvalidData, "is constant (2", func(r *pb.CreateJobRequest) { r.Y = slices.Repeat([]float64{2}, samples) }},
 		{fault.InvalidData, "among the covariates", func(r *pb.CreateJobRequest) { r.Covariates[0].Values = r.Y }},
@@ -151,7 +151,7 @@ func TestACopyOfTheResponseIsPointedOut(t *testing.T) {
 	for i, v := range block.View[float64](blocks()[0].Data)[7*samples : 8*samples] {
 		req.Y[i] = 32 + 1.8*v
 	}
-	if got := run(t, req).Warnings; !slices.Contains(got, `Column "x7" is the response itself, up to its units; --exclude it.`) {
+	if got := run(t, req).Warnings; !slices.Contains(got, "Column \"x7\" is the response itself, up to its units; `exclude` it.") {
 		t.Errorf("the warnings are %q", got)
 	}
 }

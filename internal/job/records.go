@@ -14,7 +14,6 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/method"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"
 )
@@ -38,7 +37,7 @@ func (j *Job) parts() map[string]any {
 	case j.Done():
 		return map[string]any{doneKey: j.done}
 	}
-	parts := map[string]any{requestKey: j.problem.Request, passKey: j.state, summaryKey: j.summary}
+	parts := map[string]any{requestKey: j.problem.request, passKey: j.state, summaryKey: j.summary}
 	if j.bound != nil {
 		parts[boundKey] = j.bound
 	}
@@ -69,8 +68,8 @@ func encode(part any) []byte {
 	var record bytes.Buffer
 	e := &stream.Encoder{W: &record}
 	switch part := part.(type) {
-	case *method.State:
-		part.Encode(e)
+	case *state:
+		part.encode(e)
 	case *stream.Summary:
 		e.SummaryHead(part)
 	case *topk.Contender:
@@ -99,19 +98,21 @@ func restore(records map[string][]byte) (*Job, error) {
 	}
 	if _, done := records[doneKey]; done {
 		j, d := &Job{done: &pb.Job{}}, open(doneKey)
-		d.Require(d.Message(j.done) && j.done.Result != nil, "the result")
+		if d.Require(d.Message(j.done) && j.done.Result != nil, "the result") {
+			completeResult(j.done.Result)
+		}
 		return j, d.Err
 	}
 	req := &pb.CreateJobRequest{}
 	if d := open(requestKey); !d.Message(req) {
 		return nil, fmt.Errorf("its request: %w", d.Err)
 	}
-	problem, err := method.NewProblem(req)
+	problem, err := newProblem(req)
 	if err != nil {
 		return nil, err
 	}
 	d := open(passKey)
-	j := &Job{problem: problem, state: problem.DecodeState(d)}
+	j := &Job{problem: problem, state: problem.decodeState(d)}
 	if d.Err != nil {
 		return nil, fmt.Errorf("its pass: %w", d.Err)
 	}

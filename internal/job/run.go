@@ -56,5 +56,5 @@ func (j *Job) runPass(ctx context.Context, m block.Matrix, progress func(int, in
 // a digest of its own, so the answer is the same in every pass.
 func (j *Job) worthSieving(columns int64) bool {
 	const perContender = 8
-	return j.state.Query.DigestSums && columns >= perContender*int64(j.problem.Request.Options.GetContenders())
+	return j.state.Query.DigestSums && columns >= perContender*int64(j.problem.Contenders)
 }

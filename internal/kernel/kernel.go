@@ -23,7 +23,8 @@ type loops struct {
 	dots, combine tiles
 	scan          [formats][2]scanFunc // plain, then guarded
 	widen         [formats][2]widenFunc
-	addSquares    func(dst, x []float64)
+	addSquares    func(dst, x []float64, weight float64)
+	weigh         func(x, weights []float64, shift float64) (sum, squares float64)
 	tally         func(x, mask []byte) (ones, twos, threes int)
 	decode        func(dst []float64, x []byte, values *[4]float64)
 	decodeDot     func(v []float64, x []byte, values *[4]float64) float64

@@ -126,10 +126,21 @@ func TestAddSquares(t *testing.T) {
 		got, x := a.floats(rows), a.floats(rows)
 		want := slices.Clone(got)
 		for r, v := range x {
-			want[r] += v * v
+			want[r] += 0.3 * v * v
 		}
-		AddSquares(got, x)
+		AddSquares(got, x, 0.3)
 		a.expect("AddSquares", rows, got, want)
+	})
+}
+
+func TestWeigh(t *testing.T) {
+	eachCase(t, func(a *arena, rows int) {
+		x, weights, want := a.floats(rows), a.floats(rows), make([]float64, 2)
+		for r, v := range x {
+			want[0], want[1] = want[0]+weights[r]*(v-0.5), want[1]+weights[r]*(v-0.5)*(v-0.5)
+		}
+		sum, squares := Weigh(x, weights, 0.5)
+		a.expect("Weigh", rows, []float64{sum, squares}, want)
 	})
 }
 

@@ -3417,26 +3417,29 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func addSquaresAVX2(dst []float64, x []float64)
+// func addSquaresAVX2(dst []float64, x []float64, weight float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ x_base+24(FP), CX
-	MOVQ dst_len+8(FP), DX
-	XORQ BX, BX
-	SUBQ $0x00000008, DX
-	CMPQ BX, DX
-	JGT  lineDone
+TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD weight+48(FP), Y4
+	SUBQ         $0x00000008, DX
+	CMPQ         BX, DX
+	JGT          lineDone
 
 line:
 	PREFETCHT1  4096(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Y0
+	VMULPD      Y4, Y0, Y5
 	VMOVUPD     (AX)(BX*8), Y2
-	VFMADD231PD Y0, Y0, Y2
+	VFMADD231PD Y0, Y5, Y2
 	VMOVUPD     Y2, (AX)(BX*8)
 	VMOVUPD     32(CX)(BX*8), Y0
+	VMULPD      Y4, Y0, Y5
 	VMOVUPD     32(AX)(BX*8), Y2
-	VFMADD231PD Y0, Y0, Y2
+	VFMADD231PD Y0, Y5, Y2
 	VMOVUPD     Y2, 32(AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, DX
@@ -3450,8 +3453,9 @@ lineDone:
 
 single:
 	VMOVUPD     (CX)(BX*8), Y0
+	VMULPD      Y4, Y0, Y5
 	VMOVUPD     (AX)(BX*8), Y2
-	VFMADD231PD Y0, Y0, Y2
+	VFMADD231PD Y0, Y5, Y2
 	VMOVUPD     Y2, (AX)(BX*8)
 	ADDQ        $0x00000004, BX
 	CMPQ        BX, DX
@@ -3459,6 +3463,90 @@ single:
 
 singleDone:
 	ADDQ $0x00000004, DX
+	VZEROUPPER
+	RET
+
+// func weighAVX2(x []float64, weights []float64, shift float64) (sum float64, squares float64)
+// Requires: AVX, FMA3
+TEXT ·weighAVX2(SB), NOSPLIT, $0-72
+	MOVQ         x_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD shift+48(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	SUBQ         $0x00000010, DX
+	CMPQ         BX, DX
+	JGT          unrolledDone
+
+unrolled:
+	VMOVUPD     (AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VMULPD      (CX)(BX*8), Y0, Y2
+	VADDPD      Y2, Y4, Y4
+	VFMADD231PD Y2, Y0, Y8
+	VMOVUPD     32(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VMULPD      32(CX)(BX*8), Y0, Y2
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y2, Y0, Y9
+	VMOVUPD     64(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VMULPD      64(CX)(BX*8), Y0, Y2
+	VADDPD      Y2, Y6, Y6
+	VFMADD231PD Y2, Y0, Y10
+	VMOVUPD     96(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VMULPD      96(CX)(BX*8), Y0, Y2
+	VADDPD      Y2, Y7, Y7
+	VFMADD231PD Y2, Y0, Y11
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         unrolled
+
+unrolledDone:
+	ADDQ $0x00000010, DX
+	SUBQ $0x00000004, DX
+	CMPQ BX, DX
+	JGT  singleDone
+
+single:
+	VMOVUPD     (AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VMULPD      (CX)(BX*8), Y0, Y2
+	VADDPD      Y2, Y4, Y4
+	VFMADD231PD Y2, Y0, Y8
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, DX
+	JLE         single
+
+singleDone:
+	ADDQ         $0x00000004, DX
+	VADDPD       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VADDPD       Y9, Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VADDPD       Y11, Y8, Y8
+	VUNPCKLPD    Y4, Y4, Y0
+	VUNPCKHPD    Y4, Y4, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+56(FP)
+	VUNPCKLPD    Y8, Y8, Y0
+	VUNPCKHPD    Y8, Y8, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, squares+64(FP)
 	VZEROUPPER
 	RET
 
@@ -9370,22 +9458,24 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func addSquaresAVX512(dst []float64, x []float64)
+// func addSquaresAVX512(dst []float64, x []float64, weight float64)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ x_base+24(FP), CX
-	MOVQ dst_len+8(FP), DX
-	XORQ BX, BX
-	SUBQ $0x00000008, DX
-	CMPQ BX, DX
-	JGT  lineDone
+TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD weight+48(FP), Z4
+	SUBQ         $0x00000008, DX
+	CMPQ         BX, DX
+	JGT          lineDone
 
 line:
 	PREFETCHT1  4096(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Z0
+	VMULPD      Z4, Z0, Z5
 	VMOVUPD     (AX)(BX*8), Z2
-	VFMADD231PD Z0, Z0, Z2
+	VFMADD231PD Z0, Z5, Z2
 	VMOVUPD     Z2, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, DX
@@ -9399,8 +9489,9 @@ lineDone:
 
 single:
 	VMOVUPD     (CX)(BX*8), Z0
+	VMULPD      Z4, Z0, Z5
 	VMOVUPD     (AX)(BX*8), Z2
-	VFMADD231PD Z0, Z0, Z2
+	VFMADD231PD Z0, Z5, Z2
 	VMOVUPD     Z2, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, DX
@@ -9408,6 +9499,94 @@ single:
 
 singleDone:
 	ADDQ $0x00000008, DX
+	VZEROUPPER
+	RET
+
+// func weighAVX512(x []float64, weights []float64, shift float64) (sum float64, squares float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·weighAVX512(SB), NOSPLIT, $0-72
+	MOVQ         x_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD shift+48(FP), Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z10, Z10, Z10
+	VXORPD       Z11, Z11, Z11
+	SUBQ         $0x00000020, DX
+	CMPQ         BX, DX
+	JGT          unrolledDone
+
+unrolled:
+	VMOVUPD     (AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VMULPD      (CX)(BX*8), Z0, Z2
+	VADDPD      Z2, Z4, Z4
+	VFMADD231PD Z2, Z0, Z8
+	VMOVUPD     64(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VMULPD      64(CX)(BX*8), Z0, Z2
+	VADDPD      Z2, Z5, Z5
+	VFMADD231PD Z2, Z0, Z9
+	VMOVUPD     128(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VMULPD      128(CX)(BX*8), Z0, Z2
+	VADDPD      Z2, Z6, Z6
+	VFMADD231PD Z2, Z0, Z10
+	VMOVUPD     192(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VMULPD      192(CX)(BX*8), Z0, Z2
+	VADDPD      Z2, Z7, Z7
+	VFMADD231PD Z2, Z0, Z11
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         unrolled
+
+unrolledDone:
+	ADDQ $0x00000020, DX
+	SUBQ $0x00000008, DX
+	CMPQ BX, DX
+	JGT  singleDone
+
+single:
+	VMOVUPD     (AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VMULPD      (CX)(BX*8), Z0, Z2
+	VADDPD      Z2, Z4, Z4
+	VFMADD231PD Z2, Z0, Z8
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, DX
+	JLE         single
+
+singleDone:
+	ADDQ          $0x00000008, DX
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z6, Z4, Z4
+	VADDPD        Z7, Z4, Z4
+	VADDPD        Z9, Z8, Z8
+	VADDPD        Z10, Z8, Z8
+	VADDPD        Z11, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VUNPCKLPD     Y4, Y4, Y0
+	VUNPCKHPD     Y4, Y4, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, sum+56(FP)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y0, Y8, Y8
+	VUNPCKLPD     Y8, Y8, Y0
+	VUNPCKHPD     Y8, Y8, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, squares+64(FP)
 	VZEROUPPER
 	RET
 

@@ -70,12 +70,20 @@ func guard(keep []bool, whole, rows int) (variant int, tail []bool) {
 	return 1, keep[whole:rows:len(keep)]
 }
 
-// AddSquares adds x[r]² to dst[r].
-func AddSquares(dst, x []float64) {
+// AddSquares adds weight·x[r]² to dst[r].
+func AddSquares(dst, x []float64, weight float64) {
 	whole := len(dst) &^ (active.lanes - 1)
 	tail := x[whole:len(dst):len(x)]
-	active.addSquares(dst[:whole], x)
-	addSquaresPortable(dst[whole:], tail)
+	active.addSquares(dst[:whole], x, weight)
+	addSquaresPortable(dst[whole:], tail, weight)
+}
+
+// Weigh gives the weighted sums of x[r] − shift and of its square.
+func Weigh(x, weights []float64, shift float64) (sum, squares float64) {
+	whole := len(x) &^ (active.lanes - 1)
+	tailSum, tailSquares := weighPortable(x[whole:], weights[whole:len(x):len(weights)], shift)
+	sum, squares = active.weigh(x[:whole], weights, shift)
+	return sum + tailSum, squares + tailSquares
 }
 
 // AddGathered adds the sum over r of values[r] * b[j][rows[r]] to out[j].

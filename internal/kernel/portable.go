@@ -25,6 +25,7 @@ var portable = loops{
 		Int8:    {widenPlain[int8], widenGuarded[int8]},
 	},
 	addSquares: addSquaresPortable,
+	weigh:      weighPortable,
 	tally:      tallyPortable,
 	decode:     decodePortable,
 	decodeDot:  decodeDotPortable,
@@ -68,10 +69,18 @@ func combinePortable(cells []float64, stride int, a [][]float64, aFrom int, b []
 	}
 }
 
-func addSquaresPortable(dst, x []float64) {
+func addSquaresPortable(dst, x []float64, weight float64) {
 	for r, v := range x[:len(dst)] {
-		dst[r] += v * v
+		dst[r] += weight * v * v
 	}
+}
+
+func weighPortable(x, weights []float64, shift float64) (sum, squares float64) {
+	for r, weight := range weights[:len(x)] {
+		d := x[r] - shift
+		sum, squares = sum+weight*d, squares+weight*d*d
+	}
+	return sum, squares
 }
 
 type number interface{ float64 | float32 | int8 }

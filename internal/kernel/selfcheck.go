@@ -57,9 +57,10 @@ func numbersAgree(l *loops) bool {
 	results := func(set *loops, f, guarded int) []float64 {
 		dst := make([]float64, checkRows)
 		set.widen[f][guarded](dst, data[f], keep, 3, 7)
-		set.addSquares(dst, v)
+		weighted, weightedSquares := set.weigh(v, pattern[float64](checkRows, 8), 3)
+		set.addSquares(dst, v, 5)
 		sum, squares, dot, absent, present := set.scan[f][guarded](data[f], v, keep, 3)
-		return append(dst, sum, squares, dot, absent, float64(present))
+		return append(dst, sum, squares, dot, absent, float64(present), weighted, weightedSquares)
 	}
 	for guarded := range 2 {
 		for f := range data {

@@ -187,7 +187,12 @@ func widenGuardedInt8AVX2(dst []float64, x []byte, keep []bool, shift float64, f
 // addSquaresAVX2 is the portable addSquares, for whole registers of rows.
 //
 //go:noescape
-func addSquaresAVX2(dst []float64, x []float64)
+func addSquaresAVX2(dst []float64, x []float64, weight float64)
+
+// weighAVX2 is the portable weigh, for whole registers of rows.
+//
+//go:noescape
+func weighAVX2(x []float64, weights []float64, shift float64) (sum float64, squares float64)
 
 // tallyAVX2 is the portable tally, for whole registers of bytes.
 //
@@ -467,7 +472,12 @@ func widenGuardedInt8AVX512(dst []float64, x []byte, keep []bool, shift float64,
 // addSquaresAVX512 is the portable addSquares, for whole registers of rows.
 //
 //go:noescape
-func addSquaresAVX512(dst []float64, x []float64)
+func addSquaresAVX512(dst []float64, x []float64, weight float64)
+
+// weighAVX512 is the portable weigh, for whole registers of rows.
+//
+//go:noescape
+func weighAVX512(x []float64, weights []float64, shift float64) (sum float64, squares float64)
 
 // tallyAVX512 is the portable tally, for whole registers of bytes.
 //

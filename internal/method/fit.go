@@ -3,11 +3,10 @@ package method
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
-	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/kernel"
 	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/polytope"
@@ -15,144 +14,160 @@ import (
 	"github.com/screend/screend/internal/topk"
 )
 
-// fit is the slopes that inference is for. With unit-norm columns, slope j is η'y
-// for η = spreads[j]·directions[j], and the response moves along directions[j].
-type fit struct {
-	members    []*topk.Contender
-	spreads    []float64
-	directions [][]float64
-	// coordinates holds each direction in the Q of the members; nil for marginal slopes.
-	coordinates [][]float64
+// Fit is the slopes that inference is for.
+type Fit struct {
+	Members []*topk.Contender
+	// Targets has one for each member, and then the contrasts.
+	Targets []Target
+	// Basis is orthonormal, and spans the members. It is nil where each has a regression of its own.
+	Basis [][]float64
+
+	space *stream.Space
 }
 
-// partialFit is the regression on all members, given their factorization: η = Q R⁻ᵀ eⱼ.
-func (s *step) partialFit(members []*topk.Contender, qr *linalg.QR) *fit {
-	f := &fit{members: members}
-	for j := range members {
-		e := make([]float64, len(members))
-		e[j] = 1
-		eta := qr.SolveTransposed(e)
+// Target is a sum of the members' slopes, in raw units. It is η'y for η = Spread·direction,
+// and δ moves the response along that unit direction.
+type Target struct {
+	Spread float64
+	// Coordinates is the direction in the fit's Basis, if it has one.
+	Coordinates []float64
+	// Contrast is its place among those asked for, unless it is a member's own slope.
+	Contrast int
+
+	terms     []term
+	direction []float64 // nil for a marginal slope, as thousands need not be held at once
+}
+
+// term is a multiple of a member's slope.
+type term struct {
+	member int
+	weight float64
+}
+
+// Direction is a target's unit vector. The caller must not change it.
+func (f *Fit) Direction(target int) []float64 {
+	if direction := f.Targets[target].direction; direction != nil {
+		return direction
+	}
+	return f.space.UnitColumn(f.Members[target])
+}
+
+func (f *Fit) directions() [][]float64 {
+	all := make([][]float64, len(f.Targets))
+	for j := range all {
+		all[j] = f.Direction(j)
+	}
+	return all
+}
+
+// Along is an adjusted vector's product with each target's direction.
+func (f *Fit) Along(v []float64) (products []float64, err error) {
+	if f.Basis == nil {
+		products, err = f.space.Dots(f.Members, v)
+	}
+	for _, target := range f.Targets[len(products):] {
+		products = append(products, floats.Dot(target.direction, v))
+	}
+	return products, err
+}
+
+// newFit has each member's own slope, and the contrasts that it can give, as yet without directions.
+func (s *Selection) newFit(t *Task, members []*topk.Contender) *Fit {
+	f := &Fit{Members: members, space: t.Space}
+	for i := range members {
+		f.Targets = append(f.Targets, Target{terms: []term{{i, 1}}})
+	}
+	f.Targets = append(f.Targets, contrastTargets(t.Options.Contrast, members, &s.Warnings)...)
+	return f
+}
+
+func (s *Selection) adopt(f *Fit) {
+	s.Fit, s.Allowed = f, slices.Repeat([]polytope.Allowed{{Limits: polytope.Unbounded()}}, len(f.Targets))
+}
+
+// onUnitSlopes gives a target's factors for the slopes of the unit-norm members, over the largest of them.
+func (f *Fit) onUnitSlopes(target Target) (factors []float64, largest float64) {
+	factors = make([]float64, len(f.Members))
+	for _, term := range target.terms {
+		factors[term.member] = term.weight / f.Members[term.member].Print.Norm
+		largest = max(largest, math.Abs(factors[term.member]))
+	}
+	for _, term := range target.terms {
+		factors[term.member] /= largest
+	}
+	return factors, largest
+}
+
+// fitTogether adopts the regression on all members, given their factorization: η = Q R⁻ᵀ factors.
+func (s *Selection) fitTogether(t *Task, members []*topk.Contender, qr *linalg.QR) {
+	f := s.newFit(t, members)
+	f.Basis = qr.Q
+	for j := range f.Targets {
+		factors, unit := f.onUnitSlopes(f.Targets[j])
+		eta := qr.SolveTransposed(factors)
 		spread := linalg.Norm(eta)
 		floats.Scale(1/spread, eta)
-		f.spreads, f.coordinates = append(f.spreads, spread), append(f.coordinates, eta)
-		f.directions = append(f.directions, make([]float64, s.Samples()))
+		f.Targets[j].Spread, f.Targets[j].Coordinates, f.Targets[j].direction = spread*unit, eta, make([]float64, t.Samples())
 	}
-	// Direction j has no part along the first j vectors of Q.
 	const batch = 96
-	for from := 0; from < len(members); from += batch {
-		to := min(from+batch, len(members))
+	for targets := range slices.Chunk(f.Targets, batch) {
+		// A direction has no part along the vectors of Q before its first member's.
+		from := len(members)
+		for _, target := range targets {
+			from = min(from, target.terms[0].member)
+		}
+		var directions [][]float64
 		var weights []float64
-		for _, eta := range f.coordinates[from:to] {
-			weights = append(weights, eta[from:]...)
+		for _, target := range targets {
+			directions, weights = append(directions, target.direction), append(weights, target.Coordinates[from:]...)
 		}
-		kernel.Combine(f.directions[from:to], qr.Q[from:], weights)
+		kernel.Combine(directions, qr.Q[from:], weights)
 	}
-	for _, direction := range f.directions {
-		s.Residual(direction) // near dependence magnifies what rounding left of Z
+	for _, target := range f.Targets {
+		t.Residual(target.direction) // near dependence magnifies what rounding left of Z
 	}
-	return f
+	s.adopt(f)
+	s.warnOfNearCopies(f)
 }
 
-// marginalFit is each member's regression on its own.
-func (s *step) marginalFit(members []*topk.Contender) *fit {
-	f := &fit{members: members}
-	for _, c := range members {
-		f.spreads, f.directions = append(f.spreads, 1), append(f.directions, s.UnitColumn(c))
+// fitApart adopts each member's regression on its own.
+func (s *Selection) fitApart(t *Task, members []*topk.Contender) {
+	f := s.newFit(t, members)
+	for j, member := range members {
+		f.Targets[j].Spread = 1 / member.Print.Norm
 	}
-	return f
-}
-
-// independentFit regresses on the columns that those of lower index do not span, and returns the others.
-func (s *step) independentFit(columns []*topk.Contender) (f *fit, dependent []*topk.Contender, err error) {
-	columns = slices.SortedFunc(slices.Values(columns), topk.ByIndex)
-	var qr linalg.QR
-	kept, err := qr.Extend(s.ctx, len(columns), func(i int) []float64 { return s.UnitColumn(columns[i]) })
-	if err != nil {
-		return nil, nil, err
-	}
-	members := pick(columns, kept)
-	return s.partialFit(members, &qr), without(columns, members), nil
-}
-
-// adopt makes a fit the draft's coefficients, as yet without limits.
-func (s *step) adopt(f *fit) error {
-	scores, err := s.Dots(f.members, s.y)
-	if err != nil {
-		return err
-	}
-	s.warnOfCopies(f, scores)
-	s.draft.Coefficients, s.spreads, s.limits = nil, nil, nil
-	for j, member := range f.members {
-		spread := f.spreads[j] / member.Print.Norm
-		c := &pb.Coefficient{
-			Index: member.Index, Name: member.Name, Variant: member.Variant,
-			Duplicates: stream.EncodeLabels(member.Duplicates), DuplicateCount: member.DuplicateCount,
-			Score:    scores[j] * s.Weight(member.Print.Norm),
-			Estimate: spread * floats.Dot(f.directions[j], s.y),
+	contrasts := f.Targets[len(members):]
+	f.Targets = f.Targets[:len(members)]
+	for _, target := range contrasts {
+		factors, unit := f.onUnitSlopes(target)
+		eta := make([]float64, t.Samples())
+		for _, term := range target.terms {
+			floats.AddScaled(eta, factors[term.member], t.UnitColumn(members[term.member]))
 		}
-		if s.options.Randomize != nil {
-			c.RandomizedEstimate = new(spread * floats.Dot(f.directions[j], s.response))
+		spread := linalg.Norm(eta)
+		if spread <= linalg.Dependent {
+			leaveOut(t.Options.Contrast[target.Contrast], &s.Warnings, "its slopes cancel whatever the response is")
+			continue
 		}
-		s.draft.Coefficients = append(s.draft.Coefficients, c)
-		s.spreads, s.limits = append(s.spreads, spread), append(s.limits, polytope.Unbounded())
+		floats.Scale(1/spread, eta)
+		t.Residual(eta)
+		target.Spread, target.direction = spread*unit, eta
+		f.Targets = append(f.Targets, target)
 	}
-	return nil
+	s.adopt(f)
 }
 
-// warnOfCopies points out selected columns that are nearly the response, or nearly each other.
-func (s *step) warnOfCopies(f *fit, scores []float64) {
-	// A spread this large is a variance inflation of 1e10, which takes a rounded copy or sum.
+func (s *Selection) warnOfNearCopies(f *Fit) {
+	// A variance inflation of 1e10 takes a rounded copy or sum.
 	const nearlyDependent = 1e5
 	var inflated []string
-	whole := linalg.Norm(s.y)
-	for j, member := range f.members {
-		// With one degree of freedom, every column is the response.
-		if math.Abs(scores[j]) >= (1-1e-12)*whole && s.Kept()-s.Rank() > 1 {
-			s.warn("Column %q is the response itself, up to its units; `exclude` it.", member.Name)
-		}
-		if f.spreads[j] > nearlyDependent {
+	for j, member := range f.Members {
+		if f.Targets[j].Spread*member.Print.Norm > nearlyDependent {
 			inflated = append(inflated, member.Name)
 		}
 	}
 	if len(inflated) > 0 {
-		s.warn("These columns are copies or sums of each other but for rounding, so their separate slopes mean little: %s. "+
-			"`exclude` one of them, or use `target=marginal`.", list(inflated, strconv.Quote))
+		s.Warnings.Add(fault.NearCopies, "These columns are copies or sums of each other but for rounding, so their separate slopes "+
+			"mean little: %s. `exclude` one of them, or use `target=marginal`.", fault.Names(inflated))
 	}
-}
-
-// keepSigns narrows the limits so that no penalized coefficient changes sign. Along
-// direction j, coefficient i moves by its spread times the cosine of the two directions.
-func (s *step) keepSigns(f *fit, beta []float64) {
-	cosines := make([]float64, len(beta)*len(beta))
-	kernel.Dots(cosines, f.coordinates, f.coordinates)
-	for j := range s.limits {
-		for i, cosine := range cosines[j*len(beta):][:len(beta)] {
-			line := polytope.Line{Level: math.Abs(beta[i]) / f.spreads[i], Slope: sign(beta[i]) * cosine}
-			s.limits[j] = s.limits[j].Keeping(line, 1)
-		}
-	}
-}
-
-// sign counts 0 as positive.
-func sign(v float64) float64 {
-	if v < 0 {
-		return -1
-	}
-	return 1
-}
-
-func pick[T any](items []T, which []int) []T {
-	picked := make([]T, len(which))
-	for i, j := range which {
-		picked[i] = items[j]
-	}
-	return picked
-}
-
-func without(columns, unwanted []*topk.Contender) []*topk.Contender {
-	drop := map[int64]bool{}
-	for _, c := range unwanted {
-		drop[c.Index] = true
-	}
-	return slices.DeleteFunc(slices.Clone(columns), func(c *topk.Contender) bool { return drop[c.Index] })
 }

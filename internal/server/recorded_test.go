@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -122,6 +123,10 @@ func TestJobsOfTheFirstReleaseFinishWithItsAnswers(t *testing.T) {
 				t.Errorf("exact is %v", got.Exact)
 			}
 			want.Result.Warnings = nil // their wording may change
+			// A limit is found as a distance from the estimate. Where it is 0, as in NNLS, its own digits are only rounding.
+			for _, c := range slices.Concat(got.Coefficients, want.Result.Coefficients) {
+				c.VLower, c.VUpper = c.VLower-c.Estimate, c.VUpper-c.Estimate
+			}
 			compareMessages(t, "result", got.ProtoReflect(), want.Result.ProtoReflect())
 		})
 	}

@@ -30,14 +30,29 @@ func ReadQuery(r io.Reader, maxBytes int64) (*Query, error) {
 		}
 	}
 	d.Require(int(m.BasisVectors) < kept, "its samples")
+	weights := d.weights(&m)
 	basis := d.vectors(m.BasisVectors, len(m.Keep))
 	head, vectors := d.queryFrames(len(m.Keep))
 	if d.Err != nil {
 		return nil, d.Err
 	}
-	space := NewSpace(adjust.DesignOf(m.Keep, m.Intercept, basis), topk.Likeness{Sign: m.SameSign, Scale: m.SameScale}, m.Widest)
+	space := NewSpace(adjust.DesignOf(m.Keep, m.Intercept, weights, basis), topk.Likeness{Sign: m.SameSign, Scale: m.SameScale}, m.Widest)
 	q := d.assemble(space, head, vectors)
 	return q, d.Err
+}
+
+func (d *Decoder) weights(m *statepb.Space) []float64 {
+	if !m.Weighted {
+		return nil
+	}
+	vectors := d.vectors(1, len(m.Keep))
+	if d.Err != nil {
+		return nil
+	}
+	for i, weight := range vectors[0] {
+		d.Require(!m.Keep[i] || weight >= adjust.MinWeight && weight <= adjust.MaxWeight, "a weight")
+	}
+	return vectors[0]
 }
 
 // Query reads a query that was written without its space.
@@ -55,7 +70,7 @@ func (d *Decoder) queryFrames(samples int) (*statepb.Query, [][]float64) {
 func (d *Decoder) assemble(space *Space, m *statepb.Query, vectors [][]float64) *Query {
 	q := &Query{
 		Space: space, ID: m.Id, Digest: m.Digest, Vectors: vectors, Lead: int(m.Lead),
-		Limits: d.Limits(m.Limits),
+		Limits: d.Limits(m.Limits), Places: int(m.Places),
 	}
 	placed := q.Lead
 	for _, tier := range m.Tiers {
@@ -72,6 +87,13 @@ func (d *Decoder) assemble(space *Space, m *statepb.Query, vectors [][]float64) 
 	}
 	for _, winner := range m.Winners {
 		q.Winners = append(q.Winners, d.fingerprint(winner))
+	}
+	for _, r := range m.Races {
+		terms := d.terms(r.Term, q.Lead)
+		if d.Require(len(terms) == 1 && int(r.Winner) < len(q.Winners) && finite(r.Score, r.Bar) && r.Bar >= 0 &&
+			m.Places >= 1 && m.Places <= MaxKeep, "a race") {
+			q.Races = append(q.Races, Race{int(r.Winner), terms[0], r.Score, r.Bar})
+		}
 	}
 	if d.Err != nil {
 		return nil

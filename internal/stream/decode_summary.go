@@ -26,6 +26,9 @@ func (d *Decoder) Summary(q *Query, contenders func(board, count int) []*topk.Co
 	}
 	s := &Summary{QueryID: q.ID, Census: d.Census(m.Census), Limits: d.Limits(m.Limits)}
 	d.Require(len(s.Limits) == len(q.Limits) && len(m.Boards) == len(q.Rankings), "its shape")
+	for range q.Races {
+		s.Rivals = append(s.Rivals, d.rivals(q.Places))
+	}
 	for i, b := range m.Boards {
 		if d.Err != nil || !d.Require(int(b.Contenders) <= q.Rankings[i].Keep && finite(b.RestHeight, b.RestWeight) && b.RestWeight >= 0, "a board") {
 			return nil
@@ -39,6 +42,19 @@ func (d *Decoder) Summary(q *Query, contenders func(board, count int) []*topk.Co
 		return nil
 	}
 	return s
+}
+
+func (d *Decoder) rivals(places int) topk.Rivals {
+	const each = 1 + len(topk.Rival{}.Dots)
+	var m statepb.Rivals
+	if !d.Message(&m) || !d.Require(len(m.Numbers)%each == 0 && len(m.Numbers)/each <= places && finite(m.Numbers...), "rivals") {
+		return nil
+	}
+	rivals := make([]topk.Rival, 0, len(m.Numbers)/each)
+	for numbers := range slices.Chunk(m.Numbers, each) {
+		rivals = append(rivals, topk.Rival{End: numbers[0], Dots: [each - 1]float64(numbers[1:])})
+	}
+	return topk.BestRivals(rivals, places)
 }
 
 func distinctWithin(contenders []*topk.Contender, seen block.Ranges) bool {

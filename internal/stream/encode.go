@@ -26,8 +26,11 @@ func WriteQuery(w io.Writer, q *Query) error {
 	e := Encoder{W: w}
 	e.Message(&statepb.Space{
 		Keep: q.Keep(), Intercept: q.Intercept(), BasisVectors: uint32(len(q.Basis())),
-		SameSign: q.Sign, SameScale: q.Scale, Widest: q.Widest,
+		SameSign: q.Sign, SameScale: q.Scale, Widest: q.Widest, Weighted: q.Weights() != nil,
 	})
+	if weights := q.Weights(); weights != nil {
+		e.vectors([][]float64{weights})
+	}
 	e.vectors(q.Basis())
 	e.Query(q)
 	return e.Err
@@ -61,7 +64,10 @@ func (e *Encoder) Message(m proto.Message) {
 func (e *Encoder) Query(q *Query) {
 	m := &statepb.Query{
 		Id: q.ID, Digest: q.Digest, Vectors: uint32(len(q.Vectors)), Lead: uint32(q.Lead),
-		Limits: EncodeLimits(q.Limits),
+		Limits: EncodeLimits(q.Limits), Places: uint32(q.Places),
+	}
+	for _, r := range q.Races {
+		m.Races = append(m.Races, &statepb.Race{Winner: uint32(r.Winner), Term: encodeTerms([]Term{r.Term}), Score: r.Score, Bar: r.Bar})
 	}
 	for _, tier := range q.Tiers {
 		m.Tiers = append(m.Tiers, &statepb.Tier{Vectors: uint32(tier.Vectors), Clearance: tier.Clearance})
@@ -90,6 +96,13 @@ func (e *Encoder) SummaryHead(s *Summary) {
 		})
 	}
 	e.Message(m)
+	for _, rivals := range s.Rivals {
+		var numbers []float64
+		for _, r := range rivals {
+			numbers = append(append(numbers, r.End), r.Dots[:]...)
+		}
+		e.Message(&statepb.Rivals{Numbers: numbers})
+	}
 }
 
 // Contender writes one contender.

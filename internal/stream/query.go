@@ -37,6 +37,10 @@ type Query struct {
 	Limits  []polytope.Limits
 	Winners []topk.Fingerprint
 
+	// Races are for columns of unit norm. Each keeps its best Places rivals.
+	Races  []Race
+	Places int
+
 	probes func() (lead *adjust.Probe, tiers []*adjust.Probe)
 }
 
@@ -118,6 +122,11 @@ func (q *Query) After(s *Summary) *Query {
 		r := &later.Rankings[i]
 		r.Bar = max(r.Bar, s.Boards[i].Bar(r.Keep))
 	}
+	later.Races = slices.Clone(q.Races)
+	for i := range later.Races {
+		r := &later.Races[i]
+		r.Bar = s.Rivals[i].Bar(q.Places, r.Bar)
+	}
 	return &later
 }
 
@@ -131,12 +140,14 @@ type Shape struct {
 	Encoding               block.Encoding
 	Kept                   int // contenders over all rankings
 	Gates                  int // bands times targets
+	Races, Places          int
 }
 
-// BoardBytes bounds the memory of the contenders. The allocator rounds a column
+// BoardBytes bounds the memory of the contenders and rivals. The allocator rounds a column
 // up by at most a quarter; labels and bookkeeping are allowed 2 KiB.
 func (s Shape) BoardBytes() int64 {
-	return int64(s.Kept) * (int64(block.ColumnBytes(s.Encoding, s.Samples))*5/4 + 2048)
+	const rivalBytes = 40
+	return int64(s.Kept)*(int64(block.ColumnBytes(s.Encoding, s.Samples))*5/4+2048) + rivalBytes*int64(s.Races)*int64(fieldRoom(s.Places))
 }
 
 // ScanBytes bounds the memory of a scan on all cores, and so of its summary.
@@ -149,7 +160,10 @@ func (s Shape) ScanBytes() int64 {
 
 // ScanBytes bounds the memory of one scan or one summary.
 func (q *Query) ScanBytes() int64 {
-	shape := Shape{Samples: q.Samples(), Rank: q.Rank(), Vectors: len(q.Vectors), Encoding: q.Widest, Gates: len(q.Bands) * len(q.Limits)}
+	shape := Shape{
+		Samples: q.Samples(), Rank: q.Rank(), Vectors: len(q.Vectors), Encoding: q.Widest,
+		Gates: len(q.Bands) * len(q.Limits), Races: len(q.Races), Places: q.Places,
+	}
 	for _, r := range q.Rankings {
 		shape.Kept += r.Keep
 	}

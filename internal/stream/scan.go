@@ -9,7 +9,6 @@ import (
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/polytope"
 	"github.com/screend/screend/internal/topk"
 )
 
@@ -18,6 +17,7 @@ type Scan struct {
 	query   *Query
 	earlier block.Ranges
 	heaps   []*sharedHeap
+	fields  []field
 	slots   chan struct{} // bounds the workers, and so the memory, however many goroutines call Add
 
 	mu   sync.Mutex
@@ -34,6 +34,7 @@ func NewScan(q *Query, earlier *Summary) *Scan {
 	for i, r := range s.query.Rankings {
 		s.heaps = append(s.heaps, newSharedHeap(q.rules(i), r.Bar))
 	}
+	s.fields = newFields(s.query.Races)
 	return s
 }
 
@@ -78,20 +79,23 @@ func (s *Scan) Summary() *Summary {
 	for i, h := range s.heaps {
 		summary.Boards[i] = h.heap.Board(rests[i])
 	}
+	for i := range s.fields {
+		summary.Rivals[i] = topk.BestRivals(s.fields[i].rivals, s.query.Places)
+	}
 	return summary
 }
 
-// Enforce is the limits that a query's bands leave after the given columns alone.
-func Enforce(q *Query, held []*topk.Contender) ([]polytope.Limits, error) {
-	bandsOnly := *q
-	bandsOnly.Rankings, bandsOnly.Digest = nil, false
-	s := NewScan(&bandsOnly, nil)
+// Consult answers a query's bands and races for the given columns alone.
+func Consult(q *Query, held []*topk.Contender) (*Summary, error) {
+	unranked := *q
+	unranked.Rankings, unranked.Digest = nil, false
+	s := NewScan(unranked.Seal(), nil)
 	err := q.inParallel(held, len(q.Vectors), func(_ int, columns []block.Column) error {
 		w := s.hire()
 		defer s.release(w)
 		return w.scan(nil, columns)
 	})
-	return s.Summary().Limits, err
+	return s.Summary(), err
 }
 
 // claim returns the part of span that nobody has scanned.
@@ -118,7 +122,7 @@ func (s *Scan) hire() *worker {
 		s.idle = s.idle[:last]
 		return w
 	}
-	return newWorker(s.query, s.heaps)
+	return newWorker(s.query, s.heaps, s.fields)
 }
 
 func (s *Scan) release(w *worker) {

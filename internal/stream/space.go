@@ -1,15 +1,14 @@
 package stream
 
 import (
-	"fmt"
+	"context"
 	"math"
 	"runtime"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/kernel"
 	"github.com/screend/screend/internal/noise"
 	"github.com/screend/screend/internal/topk"
 )
@@ -83,19 +82,10 @@ func (s *Space) inParallel(held []*topk.Contender, vectors int, work func(first 
 	if shares < 2 {
 		return work(0, columns)
 	}
-	var group errgroup.Group
-	for i := range shares {
+	return kernel.Share(context.Background(), shares, shares, func(i int) error {
 		from, to := i*len(held)/shares, (i+1)*len(held)/shares
-		group.Go(func() (err error) {
-			defer func() { // no caller could recover on this goroutine, and a server must carry on
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("internal fault: %v", cause)
-				}
-			}()
-			return work(from, columns[from:to])
-		})
-	}
-	return group.Wait()
+		return work(from, columns[from:to])
+	})
 }
 
 // eachPanel cuts columns into runs that a meter can load.

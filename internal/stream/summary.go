@@ -31,11 +31,12 @@ type Summary struct {
 	Census
 	Boards []topk.Board      // one for each ranking
 	Limits []polytope.Limits // one for each target
+	Rivals []topk.Rivals     // one for each race
 }
 
 // Empty is the summary of no columns.
 func Empty(q *Query) *Summary {
-	return &Summary{QueryID: q.ID, Boards: make([]topk.Board, len(q.Rankings)), Limits: q.Limits}
+	return &Summary{QueryID: q.ID, Boards: make([]topk.Board, len(q.Rankings)), Limits: q.Limits, Rivals: make([]topk.Rivals, len(q.Races))}
 }
 
 // Columns is the number of columns summarized.
@@ -60,6 +61,9 @@ func Merge(q *Query, a, b *Summary) (*Summary, error) {
 	}
 	for i := range q.Rankings {
 		merged.Boards = append(merged.Boards, topk.Merge(q.rules(i), a.Boards[i], b.Boards[i]))
+	}
+	for i := range q.Races {
+		merged.Rivals = append(merged.Rivals, mergeRivals(a.Rivals[i], b.Rivals[i], q.Places))
 	}
 	return merged, nil
 }

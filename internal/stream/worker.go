@@ -19,6 +19,7 @@ type worker struct {
 	census  Census
 	ranks   ranker
 	bands   enforcer
+	races   racer
 	columns []block.Column
 
 	digesting bool
@@ -32,12 +33,13 @@ type panel struct {
 	at      int          // the first column's place in the block
 }
 
-func newWorker(q *Query, heaps []*sharedHeap) *worker {
+func newWorker(q *Query, heaps []*sharedHeap, fields []field) *worker {
 	return &worker{
 		query: q,
 		meter: q.meters.Get().(*adjust.Meter),
 		ranks: ranker{heaps: heaps, rests: make([]topk.Rest, len(heaps))},
 		bands: newEnforcer(q),
+		races: racer{fields: fields},
 
 		digesting: q.Digest,
 	}
@@ -69,6 +71,7 @@ func (w *worker) scan(b *block.Block, columns []block.Column) error {
 		w.count(p)
 		w.ranks.rank(w.query, w.meter, p)
 		w.bands.enforce(w.query, w.meter, p)
+		w.races.race(w.query, w.meter, p)
 		return nil
 	})
 }

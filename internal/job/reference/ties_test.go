@@ -58,7 +58,7 @@ func TestRareVariantsDoNotDependOnSampleOrder(t *testing.T) {
 // checkTies counts the estimates that sit on a limit.
 func checkTies(t *testing.T, p problem, r *pb.Result) (ties int) {
 	t.Helper()
-	warned := slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "--randomize") })
+	warned := slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "`randomize=0.25`") })
 	for _, c := range r.Coefficients {
 		if isTie(c) {
 			ties++

@@ -49,6 +49,7 @@ func (w width) emit() string {
 	field("scan", "[formats][2]scanFunc"+everyFormat(w.scan))
 	field("widen", "[formats][2]widenFunc"+everyFormat(w.widen))
 	field("addSquares", w.addSquares())
+	field("weigh", w.weigh())
 	field("tally", w.tally())
 	field("decode", w.decode())
 	field("decodeDot", w.decodeDot())

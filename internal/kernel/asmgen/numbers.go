@@ -210,12 +210,15 @@ func (w width) widen(f number, guarded bool) string {
 
 func (w width) addSquares() string {
 	const tileBytes = 4096
-	name := w.begin("addSquares", "func(dst, x []float64)", "is the portable addSquares, for whole registers of rows.")
+	name := w.begin("addSquares", "func(dst, x []float64, weight float64)", "is the portable addSquares, for whole registers of rows.")
 	dst, x, rows, row := base("dst"), base("x"), length("dst"), counter()
+	const weight, weighted = firstFree, firstFree + 1
+	w.broadcast("weight", weight)
 	piece := func(u int) {
 		VMOVUPD(at(x, row, 8, u*w.lanes), w.vec(value))
+		VMULPD(w.vec(weight), w.vec(value), w.vec(weighted))
 		VMOVUPD(at(dst, row, 8, u*w.lanes), w.vec(spare))
-		VFMADD231PD(w.vec(value), w.vec(value), w.vec(spare))
+		VFMADD231PD(w.vec(value), w.vec(weighted), w.vec(spare))
 		VMOVUPD(w.vec(spare), at(dst, row, 8, u*w.lanes))
 	}
 	loop("line", row, rows, cacheLine/8, func() {
@@ -225,6 +228,34 @@ func (w width) addSquares() string {
 		}
 	})
 	loop("single", row, rows, w.lanes, func() { piece(0) })
+	finish()
+	return name
+}
+
+func (w width) weigh() string {
+	const weightedSums, weightedSquares = firstFree, firstFree + unroll
+	name := w.begin("weigh", "func(x, weights []float64, shift float64) (sum, squares float64)",
+		"is the portable weigh, for whole registers of rows.")
+	x, weights, rows, row := base("x"), base("weights"), length("x"), counter()
+	w.broadcast("shift", shift)
+	w.zero(weightedSums, weightedSquares+unroll-1)
+	piece := func(u int) {
+		VMOVUPD(at(x, row, 8, u*w.lanes), w.vec(value))
+		VSUBPD(w.vec(shift), w.vec(value), w.vec(value))
+		VMULPD(at(weights, row, 8, u*w.lanes), w.vec(value), w.vec(spare))
+		VADDPD(w.vec(spare), w.vec(weightedSums+u), w.vec(weightedSums+u))
+		VFMADD231PD(w.vec(spare), w.vec(value), w.vec(weightedSquares+u))
+	}
+	loop("unrolled", row, rows, unroll*w.lanes, func() {
+		for u := range unroll {
+			piece(u)
+		}
+	})
+	loop("single", row, rows, w.lanes, func() { piece(0) })
+	w.add(weightedSums, weightedSquares-1)
+	w.add(weightedSquares, weightedSquares+unroll-1)
+	w.returnSum(weightedSums, "sum")
+	w.returnSum(weightedSquares, "squares")
 	finish()
 	return name
 }

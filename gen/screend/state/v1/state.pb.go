@@ -82,7 +82,7 @@ func (Stage) EnumDescriptor() ([]byte, []int) {
 	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{0}
 }
 
-// How a job sees columns. Its basis vectors follow as Vector messages.
+// How a job sees columns. Any weights, then its basis vectors, follow as Vector messages.
 type Space struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One for each sample; false drops it.
@@ -96,7 +96,9 @@ type Space struct {
 	// Whether columns keep their scale.
 	SameScale bool `protobuf:"varint,5,opt,name=same_scale,json=sameScale,proto3" json:"same_scale,omitempty"`
 	// The widest encoding allowed.
-	Widest        v1.Encoding `protobuf:"varint,6,opt,name=widest,proto3,enum=screend.v1.Encoding" json:"widest,omitempty"`
+	Widest v1.Encoding `protobuf:"varint,6,opt,name=widest,proto3,enum=screend.v1.Encoding" json:"widest,omitempty"`
+	// Whether the samples have weights.
+	Weighted      bool `protobuf:"varint,7,opt,name=weighted,proto3" json:"weighted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -173,6 +175,13 @@ func (x *Space) GetWidest() v1.Encoding {
 	return v1.Encoding(0)
 }
 
+func (x *Space) GetWeighted() bool {
+	if x != nil {
+		return x.Weighted
+	}
+	return false
+}
+
 // One value for each sample.
 type Vector struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -239,7 +248,11 @@ type Query struct {
 	// Each target's lower and upper limit so far.
 	Limits []float64 `protobuf:"fixed64,8,rep,packed,name=limits,proto3" json:"limits,omitempty"`
 	// The selected columns.
-	Winners       []*Fingerprint `protobuf:"bytes,9,rep,name=winners,proto3" json:"winners,omitempty"`
+	Winners []*Fingerprint `protobuf:"bytes,9,rep,name=winners,proto3" json:"winners,omitempty"`
+	// The races to run.
+	Races []*Race `protobuf:"bytes,10,rep,name=races,proto3" json:"races,omitempty"`
+	// How many rivals each race keeps.
+	Places        uint32 `protobuf:"varint,11,opt,name=places,proto3" json:"places,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -337,6 +350,139 @@ func (x *Query) GetWinners() []*Fingerprint {
 	return nil
 }
 
+func (x *Query) GetRaces() []*Race {
+	if x != nil {
+		return x.Races
+	}
+	return nil
+}
+
+func (x *Query) GetPlaces() uint32 {
+	if x != nil {
+		return x.Places
+	}
+	return 0
+}
+
+// A request for the columns that a winner overtakes last, as its score moves away from 0.
+type Race struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Which of the query's winners.
+	Winner uint32 `protobuf:"varint,1,opt,name=winner,proto3" json:"winner,omitempty"`
+	// Its column, in the race's direction.
+	Term *Terms `protobuf:"bytes,2,opt,name=term,proto3" json:"term,omitempty"`
+	// That times the query's first vector.
+	Score float64 `protobuf:"fixed64,3,opt,name=score,proto3" json:"score,omitempty"`
+	// A distance that is known to be needed.
+	Bar           float64 `protobuf:"fixed64,4,opt,name=bar,proto3" json:"bar,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Race) Reset() {
+	*x = Race{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Race) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Race) ProtoMessage() {}
+
+func (x *Race) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Race.ProtoReflect.Descriptor instead.
+func (*Race) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Race) GetWinner() uint32 {
+	if x != nil {
+		return x.Winner
+	}
+	return 0
+}
+
+func (x *Race) GetTerm() *Terms {
+	if x != nil {
+		return x.Term
+	}
+	return nil
+}
+
+func (x *Race) GetScore() float64 {
+	if x != nil {
+		return x.Score
+	}
+	return 0
+}
+
+func (x *Race) GetBar() float64 {
+	if x != nil {
+		return x.Bar
+	}
+	return 0
+}
+
+// A race's outcome.
+type Rivals struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For each rival, where it is overtaken and its fingerprint's three dots.
+	Numbers       []float64 `protobuf:"fixed64,1,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Rivals) Reset() {
+	*x = Rivals{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Rivals) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Rivals) ProtoMessage() {}
+
+func (x *Rivals) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Rivals.ProtoReflect.Descriptor instead.
+func (*Rivals) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Rivals) GetNumbers() []float64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return nil
+}
+
 // Some of a query's vectors, which not every column needs.
 type Tier struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -350,7 +496,7 @@ type Tier struct {
 
 func (x *Tier) Reset() {
 	*x = Tier{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	mi := &file_screend_state_v1_state_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -362,7 +508,7 @@ func (x *Tier) String() string {
 func (*Tier) ProtoMessage() {}
 
 func (x *Tier) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[3]
+	mi := &file_screend_state_v1_state_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -375,7 +521,7 @@ func (x *Tier) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tier.ProtoReflect.Descriptor instead.
 func (*Tier) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{3}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Tier) GetVectors() uint32 {
@@ -405,7 +551,7 @@ type Terms struct {
 
 func (x *Terms) Reset() {
 	*x = Terms{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	mi := &file_screend_state_v1_state_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -417,7 +563,7 @@ func (x *Terms) String() string {
 func (*Terms) ProtoMessage() {}
 
 func (x *Terms) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[4]
+	mi := &file_screend_state_v1_state_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -430,7 +576,7 @@ func (x *Terms) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Terms.ProtoReflect.Descriptor instead.
 func (*Terms) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{4}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Terms) GetVectors() []uint32 {
@@ -466,7 +612,7 @@ type Ranking struct {
 
 func (x *Ranking) Reset() {
 	*x = Ranking{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[5]
+	mi := &file_screend_state_v1_state_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -478,7 +624,7 @@ func (x *Ranking) String() string {
 func (*Ranking) ProtoMessage() {}
 
 func (x *Ranking) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[5]
+	mi := &file_screend_state_v1_state_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -491,7 +637,7 @@ func (x *Ranking) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ranking.ProtoReflect.Descriptor instead.
 func (*Ranking) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{5}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Ranking) GetTerms() *Terms {
@@ -550,7 +696,7 @@ type Band struct {
 
 func (x *Band) Reset() {
 	*x = Band{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[6]
+	mi := &file_screend_state_v1_state_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -562,7 +708,7 @@ func (x *Band) String() string {
 func (*Band) ProtoMessage() {}
 
 func (x *Band) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[6]
+	mi := &file_screend_state_v1_state_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -575,7 +721,7 @@ func (x *Band) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Band.ProtoReflect.Descriptor instead.
 func (*Band) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{6}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Band) GetW() *Terms {
@@ -633,7 +779,7 @@ type Fingerprint struct {
 
 func (x *Fingerprint) Reset() {
 	*x = Fingerprint{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[7]
+	mi := &file_screend_state_v1_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -645,7 +791,7 @@ func (x *Fingerprint) String() string {
 func (*Fingerprint) ProtoMessage() {}
 
 func (x *Fingerprint) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[7]
+	mi := &file_screend_state_v1_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -658,7 +804,7 @@ func (x *Fingerprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fingerprint.ProtoReflect.Descriptor instead.
 func (*Fingerprint) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{7}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Fingerprint) GetDots() []float64 {
@@ -692,7 +838,7 @@ type Census struct {
 
 func (x *Census) Reset() {
 	*x = Census{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[8]
+	mi := &file_screend_state_v1_state_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -704,7 +850,7 @@ func (x *Census) String() string {
 func (*Census) ProtoMessage() {}
 
 func (x *Census) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[8]
+	mi := &file_screend_state_v1_state_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -717,7 +863,7 @@ func (x *Census) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Census.ProtoReflect.Descriptor instead.
 func (*Census) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{8}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Census) GetSeen() []int64 {
@@ -748,7 +894,7 @@ func (x *Census) GetImputed() int64 {
 	return 0
 }
 
-// A query's answer. Its contenders are separate messages, board by board.
+// A query's answer. A Rivals message follows for each race. Its contenders are separate messages, board by board.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The query answered.
@@ -765,7 +911,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[9]
+	mi := &file_screend_state_v1_state_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -777,7 +923,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[9]
+	mi := &file_screend_state_v1_state_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -790,7 +936,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{9}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Summary) GetQueryId() string {
@@ -836,7 +982,7 @@ type Board struct {
 
 func (x *Board) Reset() {
 	*x = Board{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[10]
+	mi := &file_screend_state_v1_state_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -848,7 +994,7 @@ func (x *Board) String() string {
 func (*Board) ProtoMessage() {}
 
 func (x *Board) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[10]
+	mi := &file_screend_state_v1_state_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -861,7 +1007,7 @@ func (x *Board) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Board.ProtoReflect.Descriptor instead.
 func (*Board) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{10}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Board) GetContenders() uint32 {
@@ -906,7 +1052,7 @@ type Contender struct {
 
 func (x *Contender) Reset() {
 	*x = Contender{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[11]
+	mi := &file_screend_state_v1_state_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -918,7 +1064,7 @@ func (x *Contender) String() string {
 func (*Contender) ProtoMessage() {}
 
 func (x *Contender) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[11]
+	mi := &file_screend_state_v1_state_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -931,7 +1077,7 @@ func (x *Contender) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Contender.ProtoReflect.Descriptor instead.
 func (*Contender) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{11}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Contender) GetColumn() *v1.Block {
@@ -976,8 +1122,8 @@ func (x *Contender) GetDuplicateCount() int64 {
 	return 0
 }
 
-// What a method carries from pass to pass. Held columns follow as Contender
-// messages, then the pass's Query.
+// What a job carries from pass to pass. Its Finding messages follow, then held
+// columns as Contender messages, then the pass's Query.
 type Progress struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The current pass, from 1.
@@ -986,25 +1132,37 @@ type Progress struct {
 	Stage Stage `protobuf:"varint,2,opt,name=stage,proto3,enum=screend.state.v1.Stage" json:"stage,omitempty"`
 	// From the first pass.
 	Census *Census `protobuf:"bytes,3,opt,name=census,proto3" json:"census,omitempty"`
-	// The result so far, whose coefficients lack their limits and inference.
+	// Format 1 only, in place of findings and all later fields: the result so far.
 	Draft *v1.Result `protobuf:"bytes,4,opt,name=draft,proto3" json:"draft,omitempty"`
-	// For each coefficient, its standard error over sigma.
+	// Format 1 only: for each coefficient, its standard error over sigma.
 	Spreads []float64 `protobuf:"fixed64,5,rep,packed,name=spreads,proto3" json:"spreads,omitempty"`
-	// For each coefficient, its lower and upper limit so far.
+	// For each finding, its lower and upper limit so far.
 	Limits []float64 `protobuf:"fixed64,6,rep,packed,name=limits,proto3" json:"limits,omitempty"`
-	// The coefficient behind each of the query's targets.
+	// The finding behind each of the query's targets.
 	Open []uint32 `protobuf:"varint,7,rep,packed,name=open,proto3" json:"open,omitempty"`
 	// The number of columns held.
 	Held uint32 `protobuf:"varint,8,opt,name=held,proto3" json:"held,omitempty"`
 	// How many of those are known to be OMP's picks.
-	Confirmed     uint32 `protobuf:"varint,9,opt,name=confirmed,proto3" json:"confirmed,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Confirmed uint32 `protobuf:"varint,9,opt,name=confirmed,proto3" json:"confirmed,omitempty"`
+	// The noise's standard deviation; 0 until it is known.
+	Sigma float64 `protobuf:"fixed64,10,opt,name=sigma,proto3" json:"sigma,omitempty"`
+	// Where that came from.
+	SigmaSource v1.SigmaSource `protobuf:"varint,11,opt,name=sigma_source,json=sigmaSource,proto3,enum=screend.v1.SigmaSource" json:"sigma_source,omitempty"`
+	// The k that the data allow; 0 if there is none.
+	K uint32 `protobuf:"varint,12,opt,name=k,proto3" json:"k,omitempty"`
+	// The penalty. Absent without a lasso.
+	Lambda *float64 `protobuf:"fixed64,13,opt,name=lambda,proto3,oneof" json:"lambda,omitempty"`
+	// Warnings about the request.
+	Warnings []*Warning `protobuf:"bytes,14,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Warnings about the selection so far.
+	SelectionWarnings []*Warning `protobuf:"bytes,15,rep,name=selection_warnings,json=selectionWarnings,proto3" json:"selection_warnings,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_screend_state_v1_state_proto_msgTypes[12]
+	mi := &file_screend_state_v1_state_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1016,7 +1174,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_state_v1_state_proto_msgTypes[12]
+	mi := &file_screend_state_v1_state_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1029,7 +1187,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{12}
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Progress) GetPass() int32 {
@@ -1095,11 +1253,226 @@ func (x *Progress) GetConfirmed() uint32 {
 	return 0
 }
 
+func (x *Progress) GetSigma() float64 {
+	if x != nil {
+		return x.Sigma
+	}
+	return 0
+}
+
+func (x *Progress) GetSigmaSource() v1.SigmaSource {
+	if x != nil {
+		return x.SigmaSource
+	}
+	return v1.SigmaSource(0)
+}
+
+func (x *Progress) GetK() uint32 {
+	if x != nil {
+		return x.K
+	}
+	return 0
+}
+
+func (x *Progress) GetLambda() float64 {
+	if x != nil && x.Lambda != nil {
+		return *x.Lambda
+	}
+	return 0
+}
+
+func (x *Progress) GetWarnings() []*Warning {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *Progress) GetSelectionWarnings() []*Warning {
+	if x != nil {
+		return x.SelectionWarnings
+	}
+	return nil
+}
+
+// Something to know before using the numbers.
+type Warning struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its stable code.
+	Code string `protobuf:"bytes,1,opt,name=code,proto3" json:"code,omitempty"`
+	// Its sentence.
+	Text          string `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Warning) Reset() {
+	*x = Warning{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Warning) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Warning) ProtoMessage() {}
+
+func (x *Warning) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Warning.ProtoReflect.Descriptor instead.
+func (*Warning) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Warning) GetCode() string {
+	if x != nil {
+		return x.Code
+	}
+	return ""
+}
+
+func (x *Warning) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+// A selected column or a contrast: all that inference needs but its limits.
+type Finding struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its index, names, variant, score, estimate and standard error.
+	Known *v1.Coefficient `protobuf:"bytes,1,opt,name=known,proto3" json:"known,omitempty"`
+	// Whether it is a contrast.
+	Contrast bool `protobuf:"varint,2,opt,name=contrast,proto3" json:"contrast,omitempty"`
+	// The slope at which the law's mean is 0.
+	Centre float64 `protobuf:"fixed64,3,opt,name=centre,proto3" json:"centre,omitempty"`
+	// The slope's change for a mean of 1.
+	Unit float64 `protobuf:"fixed64,4,opt,name=unit,proto3" json:"unit,omitempty"`
+	// What added noise did to the statistic.
+	Noise float64 `protobuf:"fixed64,5,opt,name=noise,proto3" json:"noise,omitempty"`
+	// How near to the statistic a limit may be.
+	Margin float64 `protobuf:"fixed64,6,opt,name=margin,proto3" json:"margin,omitempty"`
+	// Whether the data say nothing of the slope.
+	Blank bool `protobuf:"varint,7,opt,name=blank,proto3" json:"blank,omitempty"`
+	// Each of the law's arcs: its start, slope and curvature. Empty for the normal law.
+	Arcs []float64 `protobuf:"fixed64,8,rep,packed,name=arcs,proto3" json:"arcs,omitempty"`
+	// Whether the mean tilts the law, and does not shift it.
+	Tilts         bool `protobuf:"varint,9,opt,name=tilts,proto3" json:"tilts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Finding) Reset() {
+	*x = Finding{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Finding) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Finding) ProtoMessage() {}
+
+func (x *Finding) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Finding.ProtoReflect.Descriptor instead.
+func (*Finding) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Finding) GetKnown() *v1.Coefficient {
+	if x != nil {
+		return x.Known
+	}
+	return nil
+}
+
+func (x *Finding) GetContrast() bool {
+	if x != nil {
+		return x.Contrast
+	}
+	return false
+}
+
+func (x *Finding) GetCentre() float64 {
+	if x != nil {
+		return x.Centre
+	}
+	return 0
+}
+
+func (x *Finding) GetUnit() float64 {
+	if x != nil {
+		return x.Unit
+	}
+	return 0
+}
+
+func (x *Finding) GetNoise() float64 {
+	if x != nil {
+		return x.Noise
+	}
+	return 0
+}
+
+func (x *Finding) GetMargin() float64 {
+	if x != nil {
+		return x.Margin
+	}
+	return 0
+}
+
+func (x *Finding) GetBlank() bool {
+	if x != nil {
+		return x.Blank
+	}
+	return false
+}
+
+func (x *Finding) GetArcs() []float64 {
+	if x != nil {
+		return x.Arcs
+	}
+	return nil
+}
+
+func (x *Finding) GetTilts() bool {
+	if x != nil {
+		return x.Tilts
+	}
+	return false
+}
+
 var File_screend_state_v1_state_proto protoreflect.FileDescriptor
 
 const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\n" +
-	"\x1cscreend/state/v1/state.proto\x12\x10screend.state.v1\x1a\x18screend/v1/screend.proto\"\xc8\x01\n" +
+	"\x1cscreend/state/v1/state.proto\x12\x10screend.state.v1\x1a\x18screend/v1/screend.proto\"\xe4\x01\n" +
 	"\x05Space\x12\x12\n" +
 	"\x04keep\x18\x01 \x03(\bR\x04keep\x12\x1c\n" +
 	"\tintercept\x18\x02 \x01(\bR\tintercept\x12#\n" +
@@ -1107,9 +1480,10 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\tsame_sign\x18\x04 \x01(\bR\bsameSign\x12\x1d\n" +
 	"\n" +
 	"same_scale\x18\x05 \x01(\bR\tsameScale\x12,\n" +
-	"\x06widest\x18\x06 \x01(\x0e2\x14.screend.v1.EncodingR\x06widest\" \n" +
+	"\x06widest\x18\x06 \x01(\x0e2\x14.screend.v1.EncodingR\x06widest\x12\x1a\n" +
+	"\bweighted\x18\a \x01(\bR\bweighted\" \n" +
 	"\x06Vector\x12\x16\n" +
-	"\x06values\x18\x01 \x01(\fR\x06values\"\xc1\x02\n" +
+	"\x06values\x18\x01 \x01(\fR\x06values\"\x87\x03\n" +
 	"\x05Query\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
 	"\x06digest\x18\x02 \x01(\bR\x06digest\x12\x18\n" +
@@ -1119,7 +1493,17 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\brankings\x18\x06 \x03(\v2\x19.screend.state.v1.RankingR\brankings\x12,\n" +
 	"\x05bands\x18\a \x03(\v2\x16.screend.state.v1.BandR\x05bands\x12\x16\n" +
 	"\x06limits\x18\b \x03(\x01R\x06limits\x127\n" +
-	"\awinners\x18\t \x03(\v2\x1d.screend.state.v1.FingerprintR\awinners\">\n" +
+	"\awinners\x18\t \x03(\v2\x1d.screend.state.v1.FingerprintR\awinners\x12,\n" +
+	"\x05races\x18\n" +
+	" \x03(\v2\x16.screend.state.v1.RaceR\x05races\x12\x16\n" +
+	"\x06places\x18\v \x01(\rR\x06places\"s\n" +
+	"\x04Race\x12\x16\n" +
+	"\x06winner\x18\x01 \x01(\rR\x06winner\x12+\n" +
+	"\x04term\x18\x02 \x01(\v2\x17.screend.state.v1.TermsR\x04term\x12\x14\n" +
+	"\x05score\x18\x03 \x01(\x01R\x05score\x12\x10\n" +
+	"\x03bar\x18\x04 \x01(\x01R\x03bar\"\"\n" +
+	"\x06Rivals\x12\x18\n" +
+	"\anumbers\x18\x01 \x03(\x01R\anumbers\">\n" +
 	"\x04Tier\x12\x18\n" +
 	"\avectors\x18\x01 \x01(\rR\avectors\x12\x1c\n" +
 	"\tclearance\x18\x02 \x01(\x01R\tclearance\";\n" +
@@ -1169,7 +1553,7 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\n" +
 	"duplicates\x18\x05 \x03(\v2\x17.screend.v1.ColumnLabelR\n" +
 	"duplicates\x12'\n" +
-	"\x0fduplicate_count\x18\x06 \x01(\x03R\x0eduplicateCount\"\xa1\x02\n" +
+	"\x0fduplicate_count\x18\x06 \x01(\x03R\x0eduplicateCount\"\xaa\x04\n" +
 	"\bProgress\x12\x12\n" +
 	"\x04pass\x18\x01 \x01(\x05R\x04pass\x12-\n" +
 	"\x05stage\x18\x02 \x01(\x0e2\x17.screend.state.v1.StageR\x05stage\x120\n" +
@@ -1179,7 +1563,28 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\x06limits\x18\x06 \x03(\x01R\x06limits\x12\x12\n" +
 	"\x04open\x18\a \x03(\rR\x04open\x12\x12\n" +
 	"\x04held\x18\b \x01(\rR\x04held\x12\x1c\n" +
-	"\tconfirmed\x18\t \x01(\rR\tconfirmed*S\n" +
+	"\tconfirmed\x18\t \x01(\rR\tconfirmed\x12\x14\n" +
+	"\x05sigma\x18\n" +
+	" \x01(\x01R\x05sigma\x12:\n" +
+	"\fsigma_source\x18\v \x01(\x0e2\x17.screend.v1.SigmaSourceR\vsigmaSource\x12\f\n" +
+	"\x01k\x18\f \x01(\rR\x01k\x12\x1b\n" +
+	"\x06lambda\x18\r \x01(\x01H\x00R\x06lambda\x88\x01\x01\x125\n" +
+	"\bwarnings\x18\x0e \x03(\v2\x19.screend.state.v1.WarningR\bwarnings\x12H\n" +
+	"\x12selection_warnings\x18\x0f \x03(\v2\x19.screend.state.v1.WarningR\x11selectionWarningsB\t\n" +
+	"\a_lambda\"1\n" +
+	"\aWarning\x12\x12\n" +
+	"\x04code\x18\x01 \x01(\tR\x04code\x12\x12\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\"\xee\x01\n" +
+	"\aFinding\x12-\n" +
+	"\x05known\x18\x01 \x01(\v2\x17.screend.v1.CoefficientR\x05known\x12\x1a\n" +
+	"\bcontrast\x18\x02 \x01(\bR\bcontrast\x12\x16\n" +
+	"\x06centre\x18\x03 \x01(\x01R\x06centre\x12\x12\n" +
+	"\x04unit\x18\x04 \x01(\x01R\x04unit\x12\x14\n" +
+	"\x05noise\x18\x05 \x01(\x01R\x05noise\x12\x16\n" +
+	"\x06margin\x18\x06 \x01(\x01R\x06margin\x12\x14\n" +
+	"\x05blank\x18\a \x01(\bR\x05blank\x12\x12\n" +
+	"\x04arcs\x18\b \x03(\x01R\x04arcs\x12\x14\n" +
+	"\x05tilts\x18\t \x01(\bR\x05tilts*S\n" +
 	"\x05Stage\x12\x15\n" +
 	"\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vSTAGE_SIGMA\x10\x01\x12\x10\n" +
@@ -1199,49 +1604,61 @@ func file_screend_state_v1_state_proto_rawDescGZIP() []byte {
 }
 
 var file_screend_state_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_screend_state_v1_state_proto_goTypes = []any{
 	(Stage)(0),             // 0: screend.state.v1.Stage
 	(*Space)(nil),          // 1: screend.state.v1.Space
 	(*Vector)(nil),         // 2: screend.state.v1.Vector
 	(*Query)(nil),          // 3: screend.state.v1.Query
-	(*Tier)(nil),           // 4: screend.state.v1.Tier
-	(*Terms)(nil),          // 5: screend.state.v1.Terms
-	(*Ranking)(nil),        // 6: screend.state.v1.Ranking
-	(*Band)(nil),           // 7: screend.state.v1.Band
-	(*Fingerprint)(nil),    // 8: screend.state.v1.Fingerprint
-	(*Census)(nil),         // 9: screend.state.v1.Census
-	(*Summary)(nil),        // 10: screend.state.v1.Summary
-	(*Board)(nil),          // 11: screend.state.v1.Board
-	(*Contender)(nil),      // 12: screend.state.v1.Contender
-	(*Progress)(nil),       // 13: screend.state.v1.Progress
-	(v1.Encoding)(0),       // 14: screend.v1.Encoding
-	(*v1.Block)(nil),       // 15: screend.v1.Block
-	(*v1.ColumnLabel)(nil), // 16: screend.v1.ColumnLabel
-	(*v1.Result)(nil),      // 17: screend.v1.Result
+	(*Race)(nil),           // 4: screend.state.v1.Race
+	(*Rivals)(nil),         // 5: screend.state.v1.Rivals
+	(*Tier)(nil),           // 6: screend.state.v1.Tier
+	(*Terms)(nil),          // 7: screend.state.v1.Terms
+	(*Ranking)(nil),        // 8: screend.state.v1.Ranking
+	(*Band)(nil),           // 9: screend.state.v1.Band
+	(*Fingerprint)(nil),    // 10: screend.state.v1.Fingerprint
+	(*Census)(nil),         // 11: screend.state.v1.Census
+	(*Summary)(nil),        // 12: screend.state.v1.Summary
+	(*Board)(nil),          // 13: screend.state.v1.Board
+	(*Contender)(nil),      // 14: screend.state.v1.Contender
+	(*Progress)(nil),       // 15: screend.state.v1.Progress
+	(*Warning)(nil),        // 16: screend.state.v1.Warning
+	(*Finding)(nil),        // 17: screend.state.v1.Finding
+	(v1.Encoding)(0),       // 18: screend.v1.Encoding
+	(*v1.Block)(nil),       // 19: screend.v1.Block
+	(*v1.ColumnLabel)(nil), // 20: screend.v1.ColumnLabel
+	(*v1.Result)(nil),      // 21: screend.v1.Result
+	(v1.SigmaSource)(0),    // 22: screend.v1.SigmaSource
+	(*v1.Coefficient)(nil), // 23: screend.v1.Coefficient
 }
 var file_screend_state_v1_state_proto_depIdxs = []int32{
-	14, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
-	4,  // 1: screend.state.v1.Query.tiers:type_name -> screend.state.v1.Tier
-	6,  // 2: screend.state.v1.Query.rankings:type_name -> screend.state.v1.Ranking
-	7,  // 3: screend.state.v1.Query.bands:type_name -> screend.state.v1.Band
-	8,  // 4: screend.state.v1.Query.winners:type_name -> screend.state.v1.Fingerprint
-	5,  // 5: screend.state.v1.Ranking.terms:type_name -> screend.state.v1.Terms
-	5,  // 6: screend.state.v1.Band.w:type_name -> screend.state.v1.Terms
-	5,  // 7: screend.state.v1.Band.v:type_name -> screend.state.v1.Terms
-	9,  // 8: screend.state.v1.Summary.census:type_name -> screend.state.v1.Census
-	11, // 9: screend.state.v1.Summary.boards:type_name -> screend.state.v1.Board
-	15, // 10: screend.state.v1.Contender.column:type_name -> screend.v1.Block
-	8,  // 11: screend.state.v1.Contender.print:type_name -> screend.state.v1.Fingerprint
-	16, // 12: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
-	0,  // 13: screend.state.v1.Progress.stage:type_name -> screend.state.v1.Stage
-	9,  // 14: screend.state.v1.Progress.census:type_name -> screend.state.v1.Census
-	17, // 15: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	18, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
+	6,  // 1: screend.state.v1.Query.tiers:type_name -> screend.state.v1.Tier
+	8,  // 2: screend.state.v1.Query.rankings:type_name -> screend.state.v1.Ranking
+	9,  // 3: screend.state.v1.Query.bands:type_name -> screend.state.v1.Band
+	10, // 4: screend.state.v1.Query.winners:type_name -> screend.state.v1.Fingerprint
+	4,  // 5: screend.state.v1.Query.races:type_name -> screend.state.v1.Race
+	7,  // 6: screend.state.v1.Race.term:type_name -> screend.state.v1.Terms
+	7,  // 7: screend.state.v1.Ranking.terms:type_name -> screend.state.v1.Terms
+	7,  // 8: screend.state.v1.Band.w:type_name -> screend.state.v1.Terms
+	7,  // 9: screend.state.v1.Band.v:type_name -> screend.state.v1.Terms
+	11, // 10: screend.state.v1.Summary.census:type_name -> screend.state.v1.Census
+	13, // 11: screend.state.v1.Summary.boards:type_name -> screend.state.v1.Board
+	19, // 12: screend.state.v1.Contender.column:type_name -> screend.v1.Block
+	10, // 13: screend.state.v1.Contender.print:type_name -> screend.state.v1.Fingerprint
+	20, // 14: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
+	0,  // 15: screend.state.v1.Progress.stage:type_name -> screend.state.v1.Stage
+	11, // 16: screend.state.v1.Progress.census:type_name -> screend.state.v1.Census
+	21, // 17: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
+	22, // 18: screend.state.v1.Progress.sigma_source:type_name -> screend.v1.SigmaSource
+	16, // 19: screend.state.v1.Progress.warnings:type_name -> screend.state.v1.Warning
+	16, // 20: screend.state.v1.Progress.selection_warnings:type_name -> screend.state.v1.Warning
+	23, // 21: screend.state.v1.Finding.known:type_name -> screend.v1.Coefficient
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_screend_state_v1_state_proto_init() }
@@ -1249,13 +1666,14 @@ func file_screend_state_v1_state_proto_init() {
 	if File_screend_state_v1_state_proto != nil {
 		return
 	}
+	file_screend_state_v1_state_proto_msgTypes[14].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_screend_state_v1_state_proto_rawDesc), len(file_screend_state_v1_state_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   13,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

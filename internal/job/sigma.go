@@ -1,6 +1,7 @@
-package method
+package job
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -19,7 +20,7 @@ const halvingSeed = 2012
 // askForSigma adds the rankings that σ needs to the first pass, which does not yet
 // know which estimate applies. One board holds every column if there are few, and
 // the last two hold each half's best.
-func (p *Problem) askForSigma(q *stream.Query) {
+func (p *problem) askForSigma(q *stream.Query) {
 	if len(q.Rankings) == 0 || q.Rankings[0].Keep < p.fullFit {
 		q.Rankings = append(q.Rankings, stream.NewRanking(max(1, p.fullFit), linalg.Norm(p.y), stream.Term{Factor: 1}))
 	}
@@ -35,7 +36,7 @@ func (p *Problem) askForSigma(q *stream.Query) {
 }
 
 // halves splits the kept samples in two, each with its own adjustment for Z.
-func (p *Problem) halves() [2]*adjust.Design {
+func (p *problem) halves() [2]*adjust.Design {
 	keeps := [2][]bool{make([]bool, p.Samples()), make([]bool, p.Samples())}
 	var samples []int
 	for sample, kept := range p.Keep() {
@@ -48,7 +49,7 @@ func (p *Problem) halves() [2]*adjust.Design {
 	}
 	var halves [2]*adjust.Design
 	for i, keep := range keeps {
-		halves[i], _ = adjust.NewDesign(keep, p.Intercept(), covariateValues(p.Request))
+		halves[i], _ = adjust.NewDesign(keep, p.Intercept(), p.Weights(), covariateValues(p.request))
 	}
 	return halves
 }
@@ -59,40 +60,37 @@ type residuals struct {
 	freedom int
 }
 
-func (s *step) estimateSigma(summary *stream.Summary) error {
+func (p *problem) estimateSigma(ctx context.Context, summary *stream.Summary) (sigma float64, source pb.SigmaSource, err error) {
 	var pooled residuals
-	var err error
-	if whole := slices.IndexFunc(summary.Boards, func(b topk.Board) bool { return b.Rest.Empty() }); summary.Columns() <= int64(s.fullFit) && whole >= 0 {
-		s.draft.SigmaSource = pb.SigmaSource_SIGMA_SOURCE_FULL_FIT
-		err = s.refit(&pooled, s.Design, summary.Boards[whole].Best)
+	if whole := slices.IndexFunc(summary.Boards, func(b topk.Board) bool { return b.Rest.Empty() }); summary.Columns() <= int64(p.fullFit) && whole >= 0 {
+		source = pb.SigmaSource_SIGMA_SOURCE_FULL_FIT
+		err = p.refit(ctx, &pooled, p.Design, summary.Boards[whole].Best)
 	} else {
-		s.draft.SigmaSource = pb.SigmaSource_SIGMA_SOURCE_REFITTED_CV
-		err = s.crossValidate(&pooled, summary.Boards)
+		source = pb.SigmaSource_SIGMA_SOURCE_REFITTED_CV
+		err = p.crossValidate(ctx, &pooled, summary.Boards)
 	}
 	switch {
 	case err != nil:
-		return err
 	case pooled.freedom < 1:
-		return fault.New(fault.NoAnswer, "%d usable samples are too few to estimate sigma; give `sigma`", s.Kept())
-	case math.Sqrt(pooled.squares) <= negligible*linalg.Norm(s.y):
-		return fault.New(fault.NoAnswer, "the columns fit the response exactly, which leaves no noise to estimate sigma from; "+
+		err = fault.New(fault.NoAnswer, "%d usable samples are too few to estimate sigma; give `sigma`", p.Kept())
+	case math.Sqrt(pooled.squares) <= negligible*linalg.Norm(p.y):
+		err = fault.New(fault.NoAnswer, "the columns fit the response exactly, which leaves no noise to estimate sigma from; "+
 			"`exclude` any copy of the response, or give `sigma`")
 	}
-	s.draft.Sigma = math.Sqrt(pooled.squares / float64(pooled.freedom))
-	return nil
+	return math.Sqrt(pooled.squares / float64(pooled.freedom)), source, err
 }
 
 // crossValidate refits each half's best columns on the other half (Fan, Guo and Hao 2012).
-func (s *step) crossValidate(pooled *residuals, boards []topk.Board) error {
-	if s.Kept() < 2 {
+func (p *problem) crossValidate(ctx context.Context, pooled *residuals, boards []topk.Board) error {
+	if p.Kept() < 2 {
 		return nil
 	}
-	for i, half := range s.halves() {
+	for i, half := range p.halves() {
 		var screened []*topk.Contender
-		if s.perHalf > 0 {
+		if p.perHalf > 0 {
 			screened = boards[len(boards)-1-i].Best
 		}
-		if err := s.refit(pooled, half, screened); err != nil {
+		if err := p.refit(ctx, pooled, half, screened); err != nil {
 			return err
 		}
 	}
@@ -100,17 +98,17 @@ func (s *step) crossValidate(pooled *residuals, boards []topk.Board) error {
 }
 
 // refit adds the residuals of y on Z and some columns, over a design's samples.
-func (s *step) refit(pooled *residuals, design *adjust.Design, columns []*topk.Contender) error {
+func (p *problem) refit(ctx context.Context, pooled *residuals, design *adjust.Design, columns []*topk.Contender) error {
 	columns = slices.SortedFunc(slices.Values(columns), topk.ByIndex)
 	within := func(v []float64) []float64 {
 		design.Residual(v)
 		return slices.Clone(compact(v, design.Keep()))
 	}
 	var qr linalg.QR
-	if _, err := qr.Extend(s.ctx, len(columns), func(i int) []float64 { return within(s.UnitColumn(columns[i])) }); err != nil {
+	if _, err := qr.Extend(ctx, len(columns), func(i int) []float64 { return within(p.UnitColumn(columns[i])) }); err != nil {
 		return err
 	}
-	left := within(slices.Clone(s.y))
+	left := within(slices.Clone(p.y))
 	qr.Reduce(left)
 	norm := linalg.Norm(left)
 	pooled.squares += norm * norm
