@@ -80,7 +80,7 @@ func Span(b *Block) Range { return Range{b.FirstIndex, b.FirstIndex + int64(b.Co
 
 // Number is a type that block data can be viewed as.
 type Number interface {
-	float64 | float32 | int8 | uint32 | uint64
+	float64 | float32 | int8 | int32 | int64 | uint32 | uint64
 }
 
 // View reinterprets bytes as numbers. Every supported platform is little-endian

@@ -9,11 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
-	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/screend/screend/internal/block"
@@ -35,7 +30,8 @@ func enterCohort(t *testing.T) *cohort {
 	table := ""
 	for i := range samples {
 		for j := range features {
-			c.x[j][i] = int8(random.IntN(3))
+			cell := i*features + j + 7
+			c.x[j][i] = int8(cell * cell * cell % 10007 % 3)
 		}
 		c.y[i] = float64(c.x[5][i]-c.x[70][i]) + random.NormFloat64()
 		table = fmt.Sprintf("s%d,%v\n", i, c.y[i]) + table
@@ -136,32 +132,17 @@ func (c *cohort) matrixMarket() string {
 	return "%%MatrixMarket matrix coordinate integer general\n" + fmt.Sprintln(samples, features, strings.Count(entries, "\n")) + entries
 }
 
-func (c *cohort) columnar(t *testing.T) (parquet, feather []byte) {
-	ids := array.NewStringBuilder(memory.DefaultAllocator)
-	ids.AppendValues(strings.Fields(each("s%d ", 0, samples)), nil)
-	fields, columns := []arrow.Field{{Name: "id", Type: arrow.BinaryTypes.String}}, []arrow.Array{ids.NewArray()}
-	for j, column := range c.x {
-		values := array.NewInt8Builder(memory.DefaultAllocator)
-		values.AppendValues(column[:], nil)
-		fields, columns = append(fields, arrow.Field{Name: fmt.Sprint("g", j), Type: arrow.PrimitiveTypes.Int8}), append(columns, values.NewArray())
-	}
-	batch := array.NewRecordBatch(arrow.NewSchema(fields, nil), columns, samples)
-	var asParquet, asFeather bytes.Buffer
-	w, err := ipc.NewFileWriter(&asFeather, ipc.WithSchema(batch.Schema()))
-	must(t, err)
-	must(t, w.Write(batch), w.Close(),
-		pqarrow.WriteTable(array.NewTableFromRecords(batch.Schema(), []arrow.RecordBatch{batch}), &asParquet, 25, nil, pqarrow.DefaultWriterProps()))
-	return asParquet.Bytes(), asFeather.Bytes()
-}
-
 func TestEveryFormatGivesOneAnswer(t *testing.T) {
+	parquet, err := os.ReadFile("../format/columnar/testdata/cohort.parquet")
+	must(t, err)
+	feather, err := os.ReadFile("../format/columnar/testdata/cohort.arrow")
+	must(t, err)
 	c := enterCohort(t)
 	text := c.csv(0, features)
 	var zipped bytes.Buffer
 	w := gzip.NewWriter(&zipped)
-	_, err := w.Write([]byte(text))
+	_, err = w.Write([]byte(text))
 	must(t, err, w.Close())
-	parquet, feather := c.columnar(t)
 	save(t, "y.npy", npyOf("<f8", "False", fmt.Sprint(samples, ","), c.y[:]))
 	pheno := ""
 	for i, y := range c.y {

@@ -28,8 +28,8 @@ type format struct {
 var binaryFormats = []format{
 	{detect: npy.Detect, open: npy.Open},
 	{detect: plink.Detect, open: plink.Open},
-	{detect: columnar.Detect, open: columnar.Open},
 	{detect: mtx.Detect, open: mtx.Open},
+	{detect: columnar.Detect, open: columnar.Open},
 }
 
 var textFormat = format{open: text.Open, text: true}
@@ -55,7 +55,7 @@ func detect(path string) (format, error) {
 		}
 	}
 	if info.IsDir() {
-		return format{}, fault.New(fault.InvalidData, "%q is a folder, and not a 10x one with a matrix.mtx; name the files in it", path)
+		return format{}, fault.New(fault.InvalidData, "%q is a folder, with neither Parquet files nor a 10x matrix.mtx; name the files in it", path)
 	}
 	return textFormat, nil
 }

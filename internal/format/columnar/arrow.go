@@ -4,10 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"strings"
-
-	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
@@ -16,177 +12,93 @@ import (
 
 // arrowTable says where each column lies within an Arrow file or stream.
 type arrowTable struct {
+	*schema
 	file         *mapped.File
-	schema       *arrow.Schema // until fields has run
-	types        []arrow.DataType
-	starts       []extent        // of each column within a batch, and the end of the last
-	dictionaryOf map[int64]int64 // by position
+	fields       []arrowField
+	starts       []extent         // of each column within a batch, and the end of the last
+	codings      map[int64]coding // by position
 	batches      []batch
 	dictionaries []dictionary
+	pandas       io.Reader
 	metadata     []byte // of the message in hand
 }
 
-// extent counts the nodes, buffers and view arrays of some columns.
-// A view array has as many more buffers as its batch says.
-type extent struct{ nodes, buffers, views int32 }
+// The kinds of message that follow the schema.
+const dictionaryMessage, batchMessage = 2, 3
 
-func openArrowFile(file *mapped.File) (table, error) {
-	const lead, trail = 8, 4 + len(arrowMagic)
+func (t *arrowTable) size() int64      { return t.file.Size() }
+func (t *arrowTable) unchanged() error { return t.file.Unchanged() }
+func (t *arrowTable) Close() error     { return t.file.Close() }
+
+func (t *arrowTable) openFile() error {
+	const lead, trail = 8, int64(4 + len(arrowMagic))
 	var tail [trail]byte
-	if file.Size() < int64(lead+trail) || file.Fill(tail[:], file.Size()-int64(trail)) != nil || string(tail[4:]) != arrowMagic {
-		return nil, errCutOff
+	left := t.file.Size()
+	if left < lead+trail || t.file.Fill(tail[:], left-trail) != nil || string(tail[4:]) != arrowMagic {
+		return errCutOff
 	}
-	size := int64(binary.LittleEndian.Uint32(tail[:])) + int64(lead+trail)
-	if size > file.Size() {
-		return nil, errOverlong
+	size := int64(binary.LittleEndian.Uint32(tail[:]))
+	if lead+size+trail > left {
+		return errOverlong
 	}
 	end := make([]byte, size)
-	if err := file.Fill(end, file.Size()-size); err != nil {
-		return nil, err
+	if err := t.file.Fill(end, left-trail-size); err != nil {
+		return err
 	}
-	footer := flatRoot(end[lead : len(end)-trail])
-	dictionaries, batches := takeBlocks(footer, footerDictionaries), takeBlocks(footer, footerBatches)
-	t := &arrowTable{file: file}
-	t.checkSchema(footer.child(footerSchema))
-	reader, err := ipc.NewMappedFileReader(end, ipc.WithEnsureNativeEndian(false))
-	if err != nil {
-		return nil, err
+	footer := flatRoot(end)
+	if err := t.readSchema(footer.child(footerSchema)); err != nil {
+		return err
 	}
-	if err := t.setSchema(reader.Schema()); err != nil {
-		return nil, err
-	}
-	left := file.Size()
-	for _, offset := range append(dictionaries, batches...) {
+	for _, offset := range append(messagesIn(footer, footerDictionaries), messagesIn(footer, footerBatches)...) {
 		next, err := t.addMessage(offset)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if left -= next - offset; left < 0 {
-			return nil, errOverlong
+			return errOverlong
 		}
 	}
-	t.metadata = nil
-	return t, nil
+	t.readIndex()
+	return nil
 }
 
-// takeBlocks returns the offsets in one of a footer's lists of messages. It empties
-// the list, so that the library loads none of them.
-func takeBlocks(footer flat, field int) (offsets []int64) {
+// messagesIn returns the offsets in one of a footer's lists.
+func messagesIn(footer flat, field int) (offsets []int64) {
 	const blockSize = 24
 	start, count := footer.vector(field, blockSize)
 	for i := range count {
 		offsets = append(offsets, int64(binary.LittleEndian.Uint64(footer.Bytes[start+i*blockSize:])))
 	}
-	if count > 0 {
-		clear(footer.Bytes[start-4 : start])
-	}
 	return offsets
 }
 
-func openArrowStream(file *mapped.File) (_ table, notes fault.Warnings, _ error) {
-	t := &arrowTable{file: file}
+func (t *arrowTable) openStream() error {
 	message, offset, err := t.readMessage(0)
-	if err != nil {
-		return nil, nil, err
+	if err == nil {
+		err = t.readSchema(message.child(messageHeader))
 	}
-	t.checkSchema(message.child(messageHeader))
-	reader, err := ipc.NewReader(io.NewSectionReader(file, 0, offset), ipc.WithEnsureNativeEndian(false), ipc.WithMetadataSizeLimit(offset))
-	if err != nil {
-		return nil, nil, err
-	}
-	err = t.setSchema(reader.Schema())
-	for err == nil && offset < file.Size() {
+	for err == nil && offset < t.file.Size() {
 		offset, err = t.addMessage(offset)
 	}
-	t.metadata = nil
 	switch {
 	case err == nil:
-		notes.Add(fault.CutOff, "%q lacks the mark that ends an Arrow stream, so its last rows may be missing.", file.Path())
+		t.notes.Add(fault.CutOff, "%q lacks the mark that ends an Arrow stream, so its last rows may be missing.", t.file.Path())
 	case !errors.Is(err, errEndOfStream):
-		return nil, nil, err
-	case offset < file.Size():
-		return nil, nil, errors.New("more follows the end of its stream")
+		return err
+	case offset < t.file.Size():
+		return errors.New("more follows the end of its stream")
 	}
-	return t, notes, nil
-}
-
-func (t *arrowTable) checkSchema(schema flat) {
-	check := schemaCheck{budget: 4 * len(schema.Bytes)}
-	check.metadata(schema, schemaMetadata)
-	t.dictionaryOf = map[int64]int64{}
-	schema.tables(schemaFields, func(i int, field flat) {
-		check.field(field, 0)
-		if field.has(fieldDictionary) {
-			t.dictionaryOf[int64(i)] = field.child(fieldDictionary).integer(dictionaryID)
-		}
-	})
-}
-
-func (t *arrowTable) setSchema(schema *arrow.Schema) error {
-	if !schema.IsNativeEndian() {
-		return errors.New("it is big-endian")
-	}
-	t.schema, t.types = schema, make([]arrow.DataType, schema.NumFields())
-	t.starts = make([]extent, len(t.types)+1)
-	for i := range t.types {
-		t.types[i] = storageOf(schema.Field(i).Type)
-		t.starts[i+1] = t.starts[i].plus(t.types[i])
-	}
+	t.readIndex()
 	return nil
 }
 
-func storageOf(t arrow.DataType) arrow.DataType {
-	if extension, ok := t.(arrow.ExtensionType); ok {
-		return extension.StorageType()
+func (t *arrowTable) readIndex() {
+	rows := 0
+	for _, b := range t.batches {
+		t.parts, rows = append(t.parts, b.rows), rows+b.rows
 	}
-	return t
-}
-
-// plus adds what a column of one type takes.
-func (e extent) plus(t arrow.DataType) extent {
-	e.nodes++
-	switch t = storageOf(t); t.ID() {
-	case arrow.NULL, arrow.RUN_END_ENCODED:
-	case arrow.STRUCT, arrow.FIXED_SIZE_LIST, arrow.SPARSE_UNION:
-		e.buffers++
-	case arrow.STRING, arrow.BINARY, arrow.LARGE_STRING, arrow.LARGE_BINARY, arrow.LIST_VIEW, arrow.LARGE_LIST_VIEW:
-		e.buffers += 3
-	case arrow.STRING_VIEW, arrow.BINARY_VIEW:
-		e.views++
-		fallthrough
-	default:
-		e.buffers += 2
-	}
-	if nested, ok := t.(arrow.NestedType); ok {
-		for _, child := range nested.Fields() {
-			e = e.plus(child.Type)
-		}
-	}
-	return e
-}
-
-// fields lets go of the schema, which is large, so it can run only once, after pandas.
-func (t *arrowTable) fields(visit func(field) error) error {
-	defer func() { t.schema = nil }()
-	for i, dataType := range t.types {
-		if err := visit(field{t.schema.Field(i).Name, int64(i), dataType}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (t *arrowTable) pandas() io.Reader {
-	text, _ := t.schema.Metadata().GetValue("pandas")
-	return strings.NewReader(text)
-}
-
-func (t *arrowTable) partRows() []int {
-	rows := make([]int, len(t.batches))
-	for i, b := range t.batches {
-		rows[i] = b.rows
-	}
-	return rows
+	t.index.add(t.pandas, rows)
+	t.pandas = nil
 }
 
 var errEndOfStream = errors.New("a message is empty")
@@ -225,12 +137,12 @@ func (t *arrowTable) addMessage(offset int64) (end int64, err error) {
 		return body, err
 	}
 	header, size := message.child(messageHeader), message.integer(messageBodyLength)
-	switch ipc.MessageType(message.smallEnum(messageType)) {
-	case ipc.MessageRecordBatch:
+	switch message.smallEnum(messageType) {
+	case batchMessage:
 		b := newBatch(header, body, size)
 		b.dictionaries = len(t.dictionaries)
-		t.batches, err = append(t.batches, b), b.check(t.starts[len(t.types)])
-	case ipc.MessageDictionaryBatch:
+		t.batches, err = append(t.batches, b), b.check(t.starts[len(t.fields)])
+	case dictionaryMessage:
 		b := newBatch(header.child(dictionaryData), body, size)
 		t.dictionaries = append(t.dictionaries, dictionary{b, header.integer(dictionaryID), header.smallEnum(dictionaryIsDelta) != 0})
 	default:

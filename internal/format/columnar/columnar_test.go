@@ -2,19 +2,15 @@ package columnar
 
 import (
 	"bytes"
+	"compress/gzip"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
-	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/formattest"
@@ -104,40 +100,30 @@ func TestPandasIndexes(t *testing.T) {
 }
 
 func TestTheDefaultIndexIsRowNumbers(t *testing.T) {
-	index := readPandasIndex(strings.NewReader(`{"index_columns": [{"kind": "range", "name": null, "start": 0, "stop": 3, "step": 1}]}`))
-	if ids := index.spaced(3); !slices.Equal(ids, []string{"0", "1", "2"}) {
+	const metadata = `{"index_columns": [{"kind": "range", "name": null, "start": 0, "stop": 3, "step": 1}]}`
+	var whole, filtered pandasIndex
+	whole.add(strings.NewReader(metadata), 3)
+	filtered.add(strings.NewReader(metadata), 2)
+	if ids := whole.spaced(); !slices.Equal(ids, []string{"0", "1", "2"}) {
 		t.Errorf("the ids are %q", ids)
 	}
-	if ids := index.spaced(2); ids != nil {
+	if ids := filtered.spaced(); ids != nil {
 		t.Errorf("a table filtered since has the ids %q", ids)
 	}
 }
 
 func TestWideTablesInSeveralParts(t *testing.T) {
-	want := formattest.Grid(50, 3*maxWidth+1, func(i, j int) float64 { return float64(1000*i + j) })
-	var columns []arrow.Column
-	var fields []arrow.Field
-	for _, c := range want {
-		builder := array.NewFloat64Builder(memory.DefaultAllocator)
-		builder.AppendValues(c.Values, nil)
-		f := arrow.Field{Name: c.Name, Type: arrow.PrimitiveTypes.Float64}
-		fields, columns = append(fields, f), append(columns, arrow.NewColumnFromArr(f, builder.NewArray()))
-	}
-	whole := array.NewTable(arrow.NewSchema(fields, nil), columns, 50)
-	var asParquet, asArrow bytes.Buffer
-	err := pqarrow.WriteTable(whole, &asParquet, 20, nil, pqarrow.DefaultWriterProps())
-	writer := ipc.NewWriter(&asArrow, ipc.WithSchema(whole.Schema()))
-	for batches := array.NewTableReader(whole, 20); err == nil && batches.Next(); {
-		err = writer.Write(batches.RecordBatch())
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i, content := range [][]byte{asParquet.Bytes(), asArrow.Bytes()} {
-		file := opener.Open(t, source.Request{Path: formattest.Write(t, t.TempDir(), "wide", content)})
+	want := formattest.Grid(5, 2*maxWidth+1, func(i, j int) float64 { return float64(1000*i + j) })
+	for unclosedStream, name := range []string{"wide.parquet.gz", "wide.arrows.gz"} {
+		zipped, err := gzip.NewReader(bytes.NewReader(fixture(t, name)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		content, _ := io.ReadAll(zipped)
+		file := opener.Open(t, source.Request{Path: formattest.Write(t, t.TempDir(), "wide", content[:len(content)-8*unclosedStream])})
 		formattest.Check(t, formattest.Read(t, file.Matrix), want)
-		formattest.Check(t, formattest.Read(t, file.Matrix, block.Range{Start: 200, End: 600}), want[200:600])
-		if unclosedStream := i; len(file.Notes) != unclosedStream {
+		formattest.Check(t, formattest.Read(t, file.Matrix, block.Range{Start: 200, End: 500}), want[200:500])
+		if len(file.Notes) != unclosedStream {
 			t.Errorf("notes: %q", file.Notes)
 		}
 	}
@@ -170,7 +156,7 @@ func TestTextIsNotDetected(t *testing.T) {
 }
 
 func FuzzOpen(f *testing.F) {
-	for _, name := range append([]string{"pandas-range.parquet", "pandas-genes.parquet", "pandas-shuffled.feather"}, writers...) {
+	for _, name := range append([]string{"pandas-range.parquet", "pandas-genes.parquet", "pandas-shuffled.feather", "encoded-delta.parquet", "encoded-split.parquet", "kinds.arrow"}, writers...) {
 		f.Add(fixture(f, name), name == "pandas-genes.parquet")
 	}
 	folder := f.TempDir()

@@ -12,16 +12,17 @@ const (
 
 	messageType, messageHeader, messageBodyLength = 1, 2, 3
 
-	schemaFields, schemaMetadata = 1, 2
+	schemaEndianness, schemaFields, schemaMetadata = 0, 1, 2
 
 	fieldName, fieldTypeTag, fieldType, fieldDictionary, fieldChildren, fieldMetadata = 0, 2, 3, 4, 5, 6
 
 	batchLength, batchNodes, batchBuffers, batchCompression, batchVariadic = 0, 1, 2, 3, 4
 
+	encodingID, encodingIndexType = 0, 1
+
 	dictionaryID, dictionaryData, dictionaryIsDelta = 0, 1, 2
 
 	compressionCodec = 0
-	unionTypeIDs     = 1
 )
 
 func flatRoot(data []byte) flat {
@@ -33,6 +34,24 @@ func slot(field int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*fi
 func (t flat) has(field int) bool       { return t.Offset(slot(field)) != 0 }
 func (t flat) integer(field int) int64  { return t.GetInt64Slot(slot(field), 0) }
 func (t flat) smallEnum(field int) byte { return t.GetByteSlot(slot(field), 0) }
+
+func (t flat) short(field int, usual int16) int64 { return int64(t.GetInt16Slot(slot(field), usual)) }
+func (t flat) int32(field int, usual int32) int64 { return int64(t.GetInt32Slot(slot(field), usual)) }
+
+func (t flat) bytes(field int) []byte {
+	start, count := t.vector(field, 1)
+	return t.Bytes[start : start+count]
+}
+
+// lookup finds a key in a list of metadata.
+func (t flat) lookup(field int, key string) (value []byte) {
+	t.tables(field, func(_ int, pair flat) {
+		if string(pair.bytes(0)) == key {
+			value = pair.bytes(1)
+		}
+	})
+	return value
+}
 
 func (t flat) at(position int) flat {
 	return flat{flatbuffers.Table{Bytes: t.Bytes, Pos: t.Indirect(flatbuffers.UOffsetT(position))}}
@@ -64,36 +83,4 @@ func (t flat) tables(field int, visit func(i int, element flat)) {
 	for i := range count {
 		visit(i, t.at(start+4*i))
 	}
-}
-
-// schemaCheck refuses a schema that would take far more memory than its bytes, as one
-// does whose tables are shared or whose lengths are false.
-type schemaCheck struct{ budget int }
-
-func (c *schemaCheck) spend(bytes int) {
-	if c.budget -= bytes; c.budget < 0 {
-		panic(errOverlong)
-	}
-}
-
-func (c *schemaCheck) metadata(t flat, field int) {
-	t.tables(field, func(_ int, pair flat) {
-		_, key := pair.vector(0, 1)
-		_, value := pair.vector(1, 1)
-		c.spend(8 + key + value)
-	})
-}
-
-func (c *schemaCheck) field(t flat, depth int) {
-	const unionTag, maxDepth = 14, 64
-	if depth > maxDepth {
-		panic("its schema is nested too deeply")
-	}
-	_, name := t.vector(fieldName, 1)
-	c.spend(16 + name)
-	c.metadata(t, fieldMetadata)
-	if t.smallEnum(fieldTypeTag) == unionTag {
-		t.child(fieldType).vector(unionTypeIDs, 4)
-	}
-	t.tables(fieldChildren, func(_ int, child flat) { c.field(child, depth+1) })
 }

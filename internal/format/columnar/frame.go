@@ -1,25 +1,21 @@
 package columnar
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
 	"slices"
 	"strconv"
-	"strings"
-
-	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/layout"
-	"github.com/screend/screend/internal/format/mapped"
 	"github.com/screend/screend/internal/format/source"
-	"github.com/screend/screend/internal/format/spool"
 )
 
 const (
-	// maxWidth is the most columns that the library sees at once.
+	// maxWidth is the most columns in a block.
 	maxWidth = 256
 	// readingBytes is what the blocks of all cores may hold together.
 	readingBytes = 64 << 20
@@ -28,28 +24,22 @@ const (
 // frame is a table of either format, as a matrix of all its positions. Only
 // the numeric ones may be read.
 type frame struct {
-	file     *mapped.File
-	request  source.Request
+	schema
 	table    table
-	notes    fault.Warnings
-	parts    []int // their rows
+	request  source.Request
 	rows     int
-	names    spool.Names
-	kinds    []kind
-	index    pandasIndex
 	encoding block.Encoding
 }
 
 func (f *frame) Samples() int             { return f.rows }
 func (f *frame) Columns() int64           { return int64(len(f.kinds)) }
 func (f *frame) Encoding() block.Encoding { return f.encoding }
-func (f *frame) Close() error             { return errors.Join(f.file.Close(), f.names.Close()) }
+func (f *frame) Close() error             { return errors.Join(f.table.Close(), f.names.Close()) }
 
 func (f *frame) open(ctx context.Context) (*source.File, error) {
-	f.parts, f.index = f.table.partRows(), readPandasIndex(f.table.pandas())
 	for _, rows := range f.parts {
 		if f.rows += rows; rows > layout.MaxSamples || f.rows < 0 {
-			return nil, fault.New(fault.LimitExceeded, "%q has %d rows in one group, and the limit is %d; write it in smaller ones", f.file.Path(), rows, layout.MaxSamples)
+			return nil, fault.New(fault.LimitExceeded, "%q has %d rows in one group, and the limit is %d; write it in smaller ones", f.request.Path, rows, layout.MaxSamples)
 		}
 	}
 	survey, err := f.survey()
@@ -57,16 +47,16 @@ func (f *frame) open(ctx context.Context) (*source.File, error) {
 		return nil, err
 	}
 	if f.rows == 0 || len(f.kinds) == 0 {
-		return nil, layout.CheckShape(f.file.Path(), int64(f.rows), f.Columns())
+		return nil, layout.CheckShape(f.request.Path, int64(f.rows), f.Columns())
 	}
 	if f.request.FeaturesInRows {
 		return f.openTransposed(ctx, survey)
 	}
 	if survey.headerHasIDs(f) {
-		f.notes.Add(fault.TableLayout, "The columns of %q are named for the samples, so each row is read as a feature.", f.file.Path())
+		f.notes.Add(fault.TableLayout, "The columns of %q are named for the samples, so each row is read as a feature.", f.request.Path)
 		return f.openTransposed(ctx, survey)
 	}
-	if err := layout.CheckShape(f.file.Path(), int64(f.rows), f.Columns()); err != nil {
+	if err := layout.CheckShape(f.request.Path, int64(f.rows), f.Columns()); err != nil {
 		return nil, err
 	}
 	return f.openUpright(ctx, survey)
@@ -80,12 +70,15 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 		return nil, err
 	}
 	picker := layout.NewPicker(f.request)
-	picker.SeeExtra(f.index.Name)
+	picker.SeeExtra(f.index.name)
 	f.encoding = block.Float32
 	err = f.eachColumn(func(name string, position int64) error {
 		named := name != "" && (name == f.request.ID || slices.Contains(f.request.Take, name))
 		k := f.kinds[position]
-		if !named && (position == id || k == continued || f.index.has(name) || k == unusable && f.request.TakeAll) {
+		if !named && (position == id || k == continued || k == partition && !f.request.TakeAll || f.index.has(name) || k == unusable && f.request.TakeAll) {
+			if k == partition && position != id && !picker.Names(name) {
+				f.notes.Add(fault.TableLayout, "%q is partitioned by %q, which is no feature, but can be the response or a covariate.", f.request.Path, name)
+			}
 			picker.SeeExtra(name)
 			picker.SetAside(position)
 			return nil
@@ -105,7 +98,7 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 	if file.Taken, err = f.take(ctx, picker.Taken); err != nil {
 		return nil, err
 	}
-	file.Absent, file.Notes = picker.Absent(), f.notes
+	file.Absent = picker.Absent()
 	if f.request.TakeAll {
 		return file, f.Close()
 	}
@@ -116,10 +109,10 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 func (f *frame) notNumbers(name string, k kind) error {
 	if k == textual {
 		return fault.New(fault.InvalidData, "%q: column %q holds text, categories or dates, not numbers; leave it out with `exclude`, or name it in `id` or `covariates`",
-			f.file.Path(), name)
+			f.request.Path, name)
 	}
 	return fault.New(fault.InvalidData, "%q: column %q holds lists, records or other values that are not numbers; leave it out with `exclude`, or give each number a column",
-		f.file.Path(), name)
+		f.request.Path, name)
 }
 
 func (f *frame) eachColumn(visit func(name string, position int64) error) error {
@@ -137,30 +130,29 @@ func (f *frame) eachColumn(visit func(name string, position int64) error) error 
 	return nil
 }
 
-// eachPart visits a run of columns in every part, with the part's first row.
-func (f *frame) eachPart(read partReader, run block.Range, visit func(position int64, row int, values arrow.Array)) error {
-	return guard(f.file, func() error {
-		row := 0
-		for part, rows := range f.parts {
-			if rows == 0 {
-				continue
-			}
-			if err := read(part, run, func(position int64, values arrow.Array) { visit(position, row, values) }); err != nil {
-				return err
-			}
-			row += rows
+// eachPart visits a run of columns in every part, counting rows from the table's first.
+func (f *frame) eachPart(read partReader, run block.Range, visit visitor) error {
+	first := 0
+	shifted := func(position int64, row int, v *values) { visit(position, first+row, v) }
+	for part, rows := range f.parts {
+		if rows == 0 {
+			continue
 		}
-		return nil
-	})
+		if err := read(part, run, shifted); err != nil {
+			return err
+		}
+		first += rows
+	}
+	return nil
 }
 
 func single(position int64) block.Range { return block.Range{Start: position, End: position + 1} }
 
 // cells reads a column as text.
 func (f *frame) cells(read partReader, position int64) (cells []string, err error) {
-	err = f.eachPart(read, single(position), func(_ int64, _ int, values arrow.Array) {
-		for i := range values.Len() {
-			cells = append(cells, textAt(values, i))
+	err = f.eachPart(read, single(position), func(_ int64, _ int, v *values) {
+		for row := range v.rows {
+			cells = append(cells, v.text(row))
 		}
 	})
 	return cells, err
@@ -171,13 +163,13 @@ func (f *frame) take(ctx context.Context, picks []layout.Pick) ([]source.Variabl
 	read := f.table.newReader()
 	for _, pick := range picks {
 		v, err := source.Variable{Name: pick.Name}, ctx.Err()
-		if err == nil && f.kinds[pick.Position] == textual {
+		if err == nil && f.kinds[pick.Position] >= textual {
 			v.Text, err = f.cells(read, pick.Position)
 			f.parseText(&v)
 		} else if err == nil {
-			err = f.eachPart(read, single(pick.Position), func(_ int64, row int, values arrow.Array) {
-				v.Numbers = append(v.Numbers, make([]float64, values.Len())...)
-				toNumbers(v.Numbers[row:], values)
+			err = f.eachPart(read, single(pick.Position), func(_ int64, row int, page *values) {
+				v.Numbers = append(v.Numbers, make([]float64, page.rows)...)
+				toNumbers(v.Numbers[row:], page)
 			})
 		}
 		if err != nil {
@@ -205,7 +197,7 @@ func (f *frame) parseText(v *source.Variable) {
 	v.Numbers = numbers
 	if slices.Contains(f.request.Take, v.Name) {
 		f.notes.Add(fault.ColumnType, "%q in %q is stored as text or categories but holds only numbers, and is read as numbers. To keep it a category, put a letter in its labels.",
-			v.Name, f.file.Path())
+			v.Name, f.request.Path)
 	}
 }
 
@@ -223,12 +215,12 @@ func (w *worker) prepare(f *frame, values int) {
 	w.data = layout.Sized(w.data, block.ColumnBytes(f.encoding, values))
 }
 
-// put writes an array into the buffer, from the given value on.
-func (w *worker) put(f *frame, at int, values arrow.Array) {
+// put writes values into the buffer, from the given value on.
+func (w *worker) put(f *frame, at int, v *values) {
 	if f.encoding == block.Float32 {
-		toNumbers(block.View[float32](w.data)[at:], values)
+		toNumbers(block.View[float32](w.data)[at:], v)
 	} else {
-		toNumbers(block.View[float64](w.data)[at:], values)
+		toNumbers(block.View[float64](w.data)[at:], v)
 	}
 }
 
@@ -241,10 +233,10 @@ func (f *frame) plan(rows int) (workers, width int) {
 
 func (f *frame) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
 	workers, width := f.plan(f.rows)
-	return layout.Verdict(f.file, layout.Each(ctx, workers, layout.Pieces(want.Columns, width), func(w *worker, run block.Range) error {
+	return f.verdict(layout.Each(ctx, workers, layout.Pieces(want.Columns, width), func(w *worker, run block.Range) error {
 		w.prepare(f, int(run.End-run.Start)*f.rows)
-		err := f.eachPart(w.read, run, func(position int64, row int, values arrow.Array) {
-			w.put(f, int(position-run.Start)*f.rows+row, values)
+		err := f.eachPart(w.read, run, func(position int64, row int, v *values) {
+			w.put(f, int(position-run.Start)*f.rows+row, v)
 		})
 		b := layout.NewBlock(run, f.rows, f.encoding, w.data)
 		if err == nil && want.Labels {
@@ -257,4 +249,5 @@ func (f *frame) Read(ctx context.Context, want block.Want, visit func(*block.Blo
 	}))
 }
 
-func validName(name string) string { return strings.ToValidUTF8(name, "\uFFFD") }
+// verdict is the outcome of reading. A change to a file explains any other error.
+func (f *frame) verdict(err error) error { return cmp.Or(f.table.unchanged(), err) }

@@ -5,8 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apache/arrow-go/v18/arrow"
-
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
 )
@@ -26,43 +25,38 @@ type survey struct {
 	matches int     // those named for a known id, other than by counting them
 }
 
-// survey also records the columns' names and kinds.
 func (f *frame) survey() (*survey, error) {
 	s := &survey{known: map[string]bool{}, stated: none, index: none, first: none}
 	for _, id := range f.request.KnownIDs {
 		s.known[id] = true
 	}
-	return s, f.table.fields(func(c field) error {
-		k := continued
-		if c.dataType != nil {
-			k, c.name = kindOf(c.dataType), validName(c.name)
-			s.see(f, c, k)
-			c.name = orUnnamed(c.name, c.position)
+	return s, f.eachColumn(func(name string, position int64) error {
+		if k := f.kinds[position]; k != continued {
+			s.see(f, name, position, k)
 		}
-		f.kinds = append(f.kinds, k)
-		return f.names.Append(c.name)
+		return nil
 	})
 }
 
-func (s *survey) see(f *frame, c field, k kind) {
+func (s *survey) see(f *frame, name string, position int64, k kind) {
 	const textsTried = 8
 	r := f.request
-	free := k < unusable && !slices.Contains(r.Take, c.name) && !slices.Contains(r.Exclude, c.name)
-	switch {
-	case k < unusable && r.ID != "" && c.name == r.ID:
-		s.stated = c.position
-	case f.index.has(c.name) || c.name == "" && c.position == 0:
+	free := k < unusable && !slices.Contains(r.Take, name) && !slices.Contains(r.Exclude, name)
+	switch nameless := position == 0 && f.namelessFirst; {
+	case k < unusable && name == r.ID:
+		s.stated = position
+	case f.index.has(name) || nameless:
 		if free && s.index == none {
-			s.index, s.unnamed = c.position, c.name == "" || isUnnamedIndex(c.name)
+			s.index, s.unnamed = position, nameless || isUnnamedIndex(name)
 		}
 	default:
-		if free && s.columns == 0 && (k == textual || arrow.IsInteger(c.dataType.ID())) {
-			s.first = c.position
+		if free && s.columns == 0 && (k == textual || len(block.Ranges{single(position)}.Minus(f.integers)) == 0) {
+			s.first = position
 		}
 		if free && k == textual && len(s.texts) < textsTried {
-			s.texts = append(s.texts, c.position)
+			s.texts = append(s.texts, position)
 		}
-		if s.known[c.name] && c.name != strconv.Itoa(s.columns) && c.name != strconv.Itoa(s.columns+1) {
+		if s.known[name] && name != strconv.Itoa(s.columns) && name != strconv.Itoa(s.columns+1) {
 			s.matches++
 		}
 		s.columns++
@@ -107,14 +101,14 @@ func (f *frame) findIDs(s *survey, file *source.File) (position int64, err error
 		file.IDs, err = f.cells(read, s.stated)
 		return s.stated, err
 	}
-	index := f.index.spaced(f.rows)
+	index := f.index.spaced()
 	if s.index != none {
 		if index, err = f.cells(read, s.index); err != nil {
 			return none, err
 		}
 	}
 	// An index of bare numbers is often only what filtering left, beside the true ids.
-	leftover := index == nil || s.index == none && f.index.Name == "" || s.unnamed && f.kinds[s.index] != textual
+	leftover := index == nil || s.index == none && f.index.name == "" || s.unnamed && f.kinds[s.index] != textual
 	if (leftover || len(s.known) > 0 && !s.areKnown(index)) && s.columns > 1 {
 		for _, position := range slices.Compact(append([]int64{s.first}, s.texts...)) {
 			if position == none || f.kinds[position] != textual && len(s.known) == 0 {
@@ -129,6 +123,9 @@ func (f *frame) findIDs(s *survey, file *source.File) (position int64, err error
 				return position, nil
 			}
 		}
+	}
+	if leftover && countDistinct(index) < len(index) { // each part has counted its own rows
+		index = nil
 	}
 	file.IDs, file.RowNumbers = index, leftover && index != nil && areRowNumbers(index)
 	return s.index, nil

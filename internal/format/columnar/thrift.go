@@ -1,12 +1,11 @@
 package columnar
 
 import (
-	"bufio"
 	"errors"
 	"io"
 )
 
-// The types of Thrift's compact protocol, in which Parquet writes its footer.
+// The types of Thrift's compact protocol, in which Parquet writes its footer and page headers.
 const (
 	thriftTrue = 1 + iota
 	thriftFalse
@@ -27,32 +26,47 @@ var errThrift = errors.New("its footer is malformed")
 // skimmer walks Thrift values and keeps none. After an error it reads only zeros,
 // which end every struct and list.
 type skimmer struct {
-	in       *bufio.Reader
-	at, size int64
-	depth    int
-	err      error
+	window      []byte // from start on
+	start, size int64
+	used        int
+	more        io.ReaderAt // nil if the window has everything
+	depth       int
+	err         error
 }
+
+const windowBytes = 64 << 10
 
 func newSkimmer(file io.ReaderAt, offset, size int64) *skimmer {
-	return &skimmer{in: bufio.NewReaderSize(io.NewSectionReader(file, offset, size), 64<<10), size: size}
+	return &skimmer{window: make([]byte, 0, min(size, windowBytes)), more: io.NewSectionReader(file, offset, size), size: size}
 }
 
+func (s *skimmer) at() int64 { return s.start + int64(s.used) }
+
 func (s *skimmer) fail(err error) {
-	if s.err == nil {
-		s.err = err
+	if s.err == nil && err != nil {
+		s.err, s.used = err, max(s.used, len(s.window))
 	}
+}
+
+// reach moves the window on, if it lacks some bytes ahead.
+func (s *skimmer) reach(count int) bool {
+	if s.used+count > len(s.window) && s.more != nil && s.err == nil {
+		s.start, s.used = s.at(), 0
+		got, _ := s.more.ReadAt(s.window[:cap(s.window)], s.start)
+		s.window = s.window[:got]
+	}
+	if s.used+count > len(s.window) {
+		s.fail(errThrift)
+	}
+	return s.err == nil
 }
 
 func (s *skimmer) next() byte {
-	if s.err != nil {
+	if s.used >= len(s.window) && !s.reach(1) {
 		return 0
 	}
-	b, err := s.in.ReadByte()
-	if err != nil {
-		s.fail(errThrift)
-	}
-	s.at++
-	return b
+	s.used++
+	return s.window[s.used-1]
 }
 
 func (s *skimmer) unsigned() (value uint64) {
@@ -66,33 +80,33 @@ func (s *skimmer) unsigned() (value uint64) {
 	return 0
 }
 
-func (s *skimmer) signed() int64 {
-	zigzag := s.unsigned()
-	return int64(zigzag>>1) ^ -int64(zigzag&1)
-}
+func (s *skimmer) signed() int64 { return unzigzag(s.unsigned()) }
+
+func unzigzag(zigzag uint64) int64 { return int64(zigzag>>1) ^ -int64(zigzag&1) }
 
 // claim checks a count of things that take at least a byte each.
 func (s *skimmer) claim(count uint64) int {
-	if s.err != nil || count > uint64(s.size-s.at) {
+	if s.err != nil || count > uint64(max(s.size-s.at(), 0)) {
 		s.fail(errOverlong)
 		return 0
 	}
 	return int(count)
 }
 
-func (s *skimmer) discard(count int) {
-	if _, err := s.in.Discard(count); err != nil {
-		s.fail(errThrift)
-	}
-	s.at += int64(count)
+// pass skips a string, and says where it lies.
+func (s *skimmer) pass() (offset, length int64) {
+	count := s.claim(s.unsigned())
+	s.used += count
+	return s.at() - int64(count), int64(count)
 }
 
 // text reads a string, cut to a length that no real name reaches.
-func (s *skimmer) text() string {
+func (s *skimmer) text() (text string) {
 	length := s.claim(s.unsigned())
-	start, _ := s.in.Peek(min(length, s.in.Size()))
-	text := string(start)
-	s.discard(length)
+	if kept := min(length, windowBytes); s.reach(kept) {
+		text = string(s.window[s.used:][:kept])
+	}
+	s.used += length
 	return text
 }
 
@@ -103,10 +117,33 @@ func (s *skimmer) fields(read func(id int64, kind byte) bool) {
 		if id += int64(b >> 4); b>>4 == 0 {
 			id = s.signed()
 		}
-		if kind := b & 15; kind != thriftTrue && kind != thriftFalse && (read == nil || !read(id, kind)) {
+		if kind := b & 15; (read == nil || !read(id, kind)) && kind != thriftTrue && kind != thriftFalse {
 			s.skip(kind)
 		}
 	}
+}
+
+// integer reads a field that is an integer or a boolean, if it has a target. The first target is for id 1.
+func (s *skimmer) integer(id int64, kind byte, targets ...*int64) bool {
+	if id < 1 || id > int64(len(targets)) || targets[id-1] == nil {
+		return false
+	}
+	switch kind {
+	case thriftTrue, thriftFalse:
+		*targets[id-1] = int64(thriftFalse - kind)
+	case thriftByte:
+		*targets[id-1] = int64(s.next())
+	case thriftI16, thriftI32, thriftI64:
+		*targets[id-1] = s.signed()
+	default:
+		return false
+	}
+	return true
+}
+
+// integers reads a struct for its integers.
+func (s *skimmer) integers(targets ...*int64) {
+	s.fields(func(id int64, kind byte) bool { return s.integer(id, kind, targets...) })
 }
 
 // list calls read once for each element, which it must consume.
@@ -133,9 +170,9 @@ func (s *skimmer) skip(kind byte) {
 	case thriftI16, thriftI32, thriftI64:
 		s.unsigned()
 	case thriftDouble:
-		s.discard(8)
+		s.used += s.claim(8)
 	case thriftBinary:
-		s.discard(s.claim(s.unsigned()))
+		s.pass()
 	case thriftList, thriftSet:
 		s.list(s.skip)
 	case thriftStruct:

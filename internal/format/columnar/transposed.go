@@ -5,8 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/apache/arrow-go/v18/arrow"
-
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
@@ -42,7 +40,7 @@ func (f *frame) openTransposed(ctx context.Context, s *survey) (*source.File, er
 		err = f.copyValues(ctx, samples, values)
 	}
 	all := values.Matrix(len(ids), block.Range{End: int64(f.rows)}, names)
-	if err = errors.Join(layout.Verdict(f.file, err), f.Close()); err != nil {
+	if err = errors.Join(f.verdict(err), f.Close()); err != nil {
 		return nil, errors.Join(err, all.Close())
 	}
 	file, err := picker.File(ctx, all)
@@ -52,7 +50,6 @@ func (f *frame) openTransposed(ctx context.Context, s *survey) (*source.File, er
 	if file.IDs == nil {
 		file.IDs, file.RowNumbers = ids, areRowNumbers(ids)
 	}
-	file.Notes = f.notes
 	return file, nil
 }
 
@@ -63,7 +60,7 @@ func (f *frame) sampleColumns(picker *layout.Picker, labels int64) (samples bloc
 		switch k := f.kinds[position]; {
 		case slices.Contains(f.request.Exclude, name):
 			picker.SeeExtra(name)
-		case position == labels || k == continued || f.index.has(name):
+		case position == labels || k == continued || k == partition || f.index.has(name):
 		case k >= textual:
 			return f.notNumbers(name, k)
 		case k == wide:
@@ -77,13 +74,13 @@ func (f *frame) sampleColumns(picker *layout.Picker, labels int64) (samples bloc
 	if err != nil {
 		return nil, nil, err
 	}
-	return samples, ids, layout.CheckShape(f.file.Path(), int64(len(ids)), int64(f.rows))
+	return samples, ids, layout.CheckShape(f.request.Path, int64(len(ids)), int64(f.rows))
 }
 
 func (f *frame) copyNames(labels int64, names *spool.Names, picker *layout.Picker) (err error) {
-	readErr := f.eachPart(f.table.newReader(), single(labels), func(_ int64, row int, values arrow.Array) {
-		for i := 0; i < values.Len() && err == nil; i++ {
-			name := orUnnamed(textAt(values, i), int64(row+i))
+	readErr := f.eachPart(f.table.newReader(), single(labels), func(_ int64, row int, v *values) {
+		for i := 0; i < v.rows && err == nil; i++ {
+			name := orUnnamed(v.text(i), int64(row+i))
 			picker.See(name, int64(row+i))
 			err = names.Append(name)
 		}
@@ -98,7 +95,7 @@ type tile struct {
 	run               block.Range
 }
 
-func (f *frame) copyValues(ctx context.Context, samples block.Ranges, values *spool.Spool) error {
+func (f *frame) copyValues(ctx context.Context, samples block.Ranges, to *spool.Spool) error {
 	workers, width := f.plan(slices.Max(f.parts))
 	tiles := func(yield func(tile) bool) {
 		var feature int64
@@ -111,19 +108,17 @@ func (f *frame) copyValues(ctx context.Context, samples block.Ranges, values *sp
 				sample += int(run.End - run.Start)
 			}
 			if feature += int64(rows); f.request.Progress != nil {
-				f.request.Progress(int64(float64(f.file.Size())*float64(feature)/float64(f.rows)), f.file.Size())
+				f.request.Progress(int64(float64(f.table.size())*float64(feature)/float64(f.rows)), f.table.size())
 			}
 		}
 	}
 	return layout.Each(ctx, workers, tiles, func(w *worker, t tile) error {
 		rows := f.parts[t.part]
 		w.prepare(f, int(t.run.End-t.run.Start)*rows)
-		err := guard(f.file, func() error {
-			return w.read(t.part, t.run, func(position int64, values arrow.Array) { w.put(f, int(position-t.run.Start)*rows, values) })
-		})
+		err := w.read(t.part, t.run, func(position int64, row int, v *values) { w.put(f, int(position-t.run.Start)*rows+row, v) })
 		if err != nil {
 			return err
 		}
-		return values.PutRows(t.firstSample, t.firstFeature, rows, w.data)
+		return to.PutRows(t.firstSample, t.firstFeature, rows, w.data)
 	})
 }

@@ -1,141 +1,177 @@
 package columnar
 
 import (
+	"encoding/binary"
+	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/array"
+	"unicode/utf8"
+	"unsafe"
 
 	"github.com/screend/screend/internal/format/layout"
 )
 
-// kind is what a column can serve as.
-type kind int
+// null stands in values.index for a row that has no value.
+const null = -1
 
-const (
-	narrow    kind = iota // numbers that float32 holds exactly
-	wide                  // other numbers
-	textual               // an id or a category
-	unusable              // lists, structs and the like
-	continued             // a later position of a nested column
-)
-
-func kindOf(t arrow.DataType) kind {
-	switch t.ID() {
-	case arrow.NULL, arrow.BOOL, arrow.INT8, arrow.UINT8, arrow.INT16, arrow.UINT16, arrow.FLOAT16, arrow.FLOAT32:
-		return narrow
-	case arrow.INT32, arrow.UINT32, arrow.INT64, arrow.UINT64, arrow.FLOAT64,
-		arrow.DECIMAL32, arrow.DECIMAL64, arrow.DECIMAL128, arrow.DECIMAL256:
-		if decimal, ok := t.(arrow.DecimalType); ok && max(decimal.GetScale(), -decimal.GetScale()) > 76 {
-			return unusable
-		}
-		return wide
-	case arrow.STRING, arrow.LARGE_STRING, arrow.STRING_VIEW, arrow.BINARY, arrow.LARGE_BINARY, arrow.BINARY_VIEW,
-		arrow.FIXED_SIZE_BINARY, arrow.DATE32, arrow.DATE64, arrow.TIMESTAMP:
-		return textual
-	case arrow.DICTIONARY:
-		return max(textual, kindOf(t.(*arrow.DictionaryType).ValueType))
-	case arrow.EXTENSION:
-		return kindOf(storageOf(t))
-	}
-	return unusable
+// values is some rows of one column. Reading past its bytes panics.
+type values struct {
+	dataType
+	rows  int
+	data  []byte   // values of one size, end to end
+	cells [][]byte // or those whose sizes vary
+	// index has each row's place among the values, or null. Without it they go one to a row.
+	index []int32
 }
 
-// toNumbers writes a numeric array's values, with NaN for null.
-func toNumbers[T float32 | float64](dst []T, values arrow.Array) {
-	dst = dst[:values.Len()]
-	switch a := values.(type) {
-	case *array.Float64:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Float32:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Int8:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Int16:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Int32:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Int64:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Uint8:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Uint16:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Uint32:
-		layout.Convert(dst, a.Values()[:len(dst)])
-	case *array.Uint64:
-		layout.Convert(dst, a.Values()[:len(dst)])
+func (v *values) cell(place int) []byte {
+	if v.size == 0 {
+		return v.cells[place]
+	}
+	return slices.Clip(v.data)[place*int(v.size):][:v.size]
+}
+
+func (v *values) place(row int) int {
+	if v.index == nil {
+		return row
+	}
+	return int(v.index[row])
+}
+
+// toNumbers writes a numeric column's values, with NaN for null.
+func toNumbers[T float32 | float64](dst []T, v *values) {
+	type storage struct {
+		form form
+		size int32
+	}
+	dst = dst[:v.rows]
+	stored := storage{v.form, v.size}
+	if v.scale != 0 {
+		stored.form = opaque
+	}
+	switch stored {
+	case storage{floating, 8}:
+		convert[T, float64](dst, v)
+	case storage{floating, 4}:
+		convert[T, float32](dst, v)
+	case storage{signed, 1}, storage{boolean, 1}:
+		convert[T, int8](dst, v)
+	case storage{signed, 2}:
+		convert[T, int16](dst, v)
+	case storage{signed, 4}:
+		convert[T, int32](dst, v)
+	case storage{signed, 8}:
+		convert[T, int64](dst, v)
+	case storage{unsigned, 1}:
+		convert[T, uint8](dst, v)
+	case storage{unsigned, 2}:
+		convert[T, uint16](dst, v)
+	case storage{unsigned, 4}:
+		convert[T, uint32](dst, v)
+	case storage{unsigned, 8}:
+		convert[T, uint64](dst, v)
 	default:
-		for i := range dst {
-			dst[i] = T(numberAt(values, i))
+		for row := range dst {
+			dst[row] = T(v.number(row))
 		}
 	}
-	if values.NullN() == 0 {
+}
+
+func convert[To float32 | float64, From layout.Number](dst []To, v *values) {
+	stored := unsafe.Slice((*From)(unsafe.Pointer(unsafe.SliceData(v.data))), len(v.data)/int(v.size))
+	if v.index == nil {
+		if same, ok := any(&dst).(*[]From); ok {
+			copy(*same, stored[:len(dst)])
+		} else {
+			layout.Convert(dst, stored[:len(dst)])
+		}
 		return
 	}
-	for i := range dst {
-		if values.IsNull(i) {
-			dst[i] = T(math.NaN())
+	for row, place := range v.index[:len(dst)] {
+		if place == null {
+			dst[row] = To(math.NaN())
+		} else {
+			dst[row] = To(stored[place])
 		}
 	}
 }
 
-// numberAt reads the types whose values are not stored as Go's numbers.
-func numberAt(values arrow.Array, i int) float64 {
-	switch a := values.(type) {
-	case *array.Boolean:
-		if a.Value(i) {
-			return 1
-		}
-		return 0
-	case *array.Float16:
-		return float64(layout.Halves()[a.Value(i).Uint16()])
-	case *array.Decimal32:
-		return scaled(big.NewInt(int64(a.Value(i))), a)
-	case *array.Decimal64:
-		return scaled(big.NewInt(int64(a.Value(i))), a)
-	case *array.Decimal128:
-		return scaled(a.Value(i).BigInt(), a)
-	case *array.Decimal256:
-		return scaled(a.Value(i).BigInt(), a)
-	case array.ExtensionArray:
-		return numberAt(a.Storage(), i)
+// number reads a value of any numeric type, slowly. A decimal is rounded as its spelling in a text file would be.
+func (v *values) number(row int) float64 {
+	if v.form == void || v.place(row) == null {
+		return math.NaN()
 	}
-	return math.NaN() // the null type
-}
-
-// scaled rounds a decimal as its spelling in a text file would be.
-func scaled(digits *big.Int, of arrow.Array) float64 {
-	scale := int(of.DataType().(arrow.DecimalType).GetScale())
-	if digits.BitLen() <= 53 && scale >= 0 && scale <= 22 { // both are exact, so this rounds once
-		return float64(digits.Int64()) / math.Pow10(scale)
+	cell := v.cell(v.place(row))
+	switch {
+	case v.form == floating && v.size == 2:
+		return float64(layout.Halves()[binary.LittleEndian.Uint16(cell)])
+	case v.form == floating && v.size == 4:
+		return float64(math.Float32frombits(binary.LittleEndian.Uint32(cell)))
+	case v.form == floating:
+		return math.Float64frombits(binary.LittleEndian.Uint64(cell))
 	}
-	number, _ := strconv.ParseFloat(digits.String()+"e"+strconv.Itoa(-scale), 64)
+	digits := v.integer(cell)
+	if digits.BitLen() <= 53 && v.scale >= 0 && v.scale <= 22 { // both are exact, so this rounds once
+		return float64(digits.Int64()) / math.Pow10(int(v.scale))
+	}
+	number, _ := strconv.ParseFloat(digits.String()+"e"+strconv.Itoa(-int(v.scale)), 64)
 	return number
 }
 
-// textAt spells a value as a text file would, with "" for null. It refers to no buffer.
-func textAt(values arrow.Array, i int) string {
-	if values.IsNull(i) || values.DataType().ID() == arrow.NULL {
+func (t dataType) integer(cell []byte) *big.Int {
+	if t.form != bigEndian {
+		cell = slices.Clone(cell)
+		slices.Reverse(cell)
+	}
+	integer := new(big.Int).SetBytes(cell)
+	if t.form != unsigned && cell[0] >= 0x80 {
+		integer.Sub(integer, new(big.Int).Lsh(big.NewInt(1), uint(8*len(cell))))
+	}
+	return integer
+}
+
+// text spells a value as a text file would, with "" for null. It refers to no buffer.
+func (v *values) text(row int) string {
+	if v.form == void || v.place(row) == null {
 		return ""
 	}
-	var text string
-	switch a := values.(type) {
-	case *array.Dictionary:
-		return textAt(a.Dictionary(), a.GetValueIndex(i))
-	case interface{ Value(int) []byte }:
-		text = string(a.Value(i))
-	case *array.Float64:
-		text = layout.NumberAsID(a.Value(i))
-	case *array.Timestamp:
-		moment := a.Value(i).ToTime(a.DataType().(*arrow.TimestampType).Unit)
-		text = strings.TrimSuffix(moment.Format(time.DateTime+".999999999"), " 00:00:00")
-	default:
-		text = strings.Clone(values.ValueStr(i))
+	switch cell := v.cell(v.place(row)); {
+	case v.form == uuid, v.form == chars && v.size == 16 && !utf8.Valid(cell):
+		return fmt.Sprintf("%x-%x-%x-%x-%x", cell[:4], cell[4:6], cell[6:8], cell[8:10], cell[10:])
+	case v.form == chars:
+		return validName(string(cell))
+	case v.form == boolean:
+		return strconv.FormatBool(cell[0] != 0)
+	case v.form == julian:
+		const epoch = 2440588
+		day := int64(binary.LittleEndian.Uint32(cell[8:])) - epoch
+		return spellMoment(time.Unix(86400*day, int64(binary.LittleEndian.Uint64(cell))))
+	case v.moment == days:
+		return spellMoment(time.Unix(86400*v.integer(cell).Int64(), 0))
+	case v.moment != 0:
+		count, perSecond := v.integer(cell).Int64(), int64(math.Pow10(3*int(v.moment-seconds)))
+		return spellMoment(time.Unix(count/perSecond, count%perSecond*(1e9/perSecond)))
+	case v.form != floating && v.scale == 0:
+		return v.integer(cell).String()
+	case v.form == floating && v.size < 8:
+		return strconv.FormatFloat(v.number(row), 'f', -1, 32)
 	}
-	return strings.ToValidUTF8(text, "\uFFFD")
+	return layout.NumberAsID(v.number(row))
+}
+
+func spellMoment(moment time.Time) string {
+	return strings.TrimSuffix(moment.UTC().Format(time.DateTime+".999999999"), " 00:00:00")
+}
+
+// expandBits gives each of the first bits a byte.
+func expandBits(dst, bits []byte, count int) []byte {
+	dst = layout.Sized(dst, min(count, 8*len(bits)))[:count]
+	for i := range dst {
+		dst[i] = bits[i/8] >> (i % 8) & 1
+	}
+	return dst
 }

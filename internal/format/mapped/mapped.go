@@ -50,6 +50,15 @@ func Open(path string) (*File, error) {
 	return &File{file: file, opened: info}, nil
 }
 
+// Reopen opens a closed file again. Unchanged goes on comparing it with the first opening.
+func (f *File) Reopen() (*File, error) {
+	file, err := os.Open(f.Path())
+	if err != nil {
+		return nil, fault.New(fault.DataChanged, "cannot open %q again: %v", f.Path(), errors.Unwrap(err))
+	}
+	return &File{file: file, opened: f.opened}, nil
+}
+
 // Path is the path that the file was opened by.
 func (f *File) Path() string { return f.file.Name() }
 
@@ -75,6 +84,9 @@ func (f *File) Fill(p []byte, offset int64) error {
 // after reading: the last page of a file that was cut short reads as zeros.
 func (f *File) Unchanged() error {
 	now, err := f.file.Stat()
+	if errors.Is(err, os.ErrClosed) {
+		now, err = os.Stat(f.Path())
+	}
 	if err != nil {
 		return err
 	}

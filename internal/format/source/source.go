@@ -57,6 +57,8 @@ type File struct {
 	// Absent lists the names in Take, Exclude and ID that the file lacks. With
 	// several files that is no error, so the caller decides.
 	Absent []Absence
+	// Durations gives the unit, such as "nanoseconds", of each column that is a length of time.
+	Durations map[string]string
 	// Notes are things that the user should be told.
 	Notes fault.Warnings
 }
