@@ -43,8 +43,11 @@ func send(s settings) (pass, error) {
 }
 
 func (s settings) screendCommand() *exec.Cmd {
-	return exec.Command(cmp.Or(s.screend, "screend"),
-		"--listen", "127.0.0.1:0", "--exit-with-stdin", "--log-level", "error", "--state-dir", s.stateDir)
+	args := []string{"--listen", "127.0.0.1:0", "--exit-with-stdin", "--log-level", "error"}
+	if s.stateDir != "" {
+		args = append(args, "--state-dir", s.stateDir)
+	}
+	return exec.Command(cmp.Or(s.screend, "screend"), args...)
 }
 
 func compare(s settings) (c comparison, err error) {

@@ -4,7 +4,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"io"
 	"os"
 	"os/exec"
@@ -32,7 +31,7 @@ type process struct {
 	address string
 	stdin   io.Closer
 	stdout  *bufio.Reader
-	stderr  bytes.Buffer
+	stderr  servertest.Log
 }
 
 func command(t testing.TB, args ...string) *exec.Cmd {
@@ -77,7 +76,7 @@ func TestStopsCleanlyAndQuietly(t *testing.T) {
 		p.Complete(t, p.Create(t, problem), problem)
 		must(t, stop(p))
 		more, _ := io.ReadAll(p.stdout)
-		if err := p.Wait(); err != nil || len(more)+p.stderr.Len() > 0 {
+		if err := p.Wait(); err != nil || len(more)+len(p.stderr.String()) > 0 {
 			t.Errorf("%s: %v, printing %q and logging %s", name, err, more, &p.stderr)
 		}
 	}
@@ -100,6 +99,7 @@ func TestExitCodes(t *testing.T) {
 		{[]string{"--listen", ":0"}, 2, "--insecure"},
 		{[]string{"--metrics-listen", ":0"}, 2, "--insecure"},
 		{[]string{"--token-file", servertest.File(t, "# none\n")}, 2, "no token"},
+		{[]string{"--state-dir", ""}, 2, "--state-dir is empty"},
 		{[]string{"--listen", socket}, 1, "in use"},
 		{[]string{"--listen", "unix:" + servertest.File(t, "not a socket")}, 1, "another address"},
 		{[]string{"--state-dir", dir}, 1, "another screend"},

@@ -22,9 +22,9 @@ func BenchmarkFiftyJobs(b *testing.B) {
 	problem := servertest.NewProblem(1, 1000, 4, 1000)
 	*problem.Request.Options.Contenders, problem.Request.Options.OnePass = 1000, true
 	for _, limit := range []float64{256, 1024} {
-		for name, dir := range map[string]string{"in memory": "", "stored": b.TempDir()} {
+		for name, storage := range map[string]string{"in memory": "--insecure=false", "stored": "--state-dir=" + b.TempDir()} {
 			b.Run(fmt.Sprintf("%vMiB %s", limit, name), func(b *testing.B) {
-				server := start(b, "--max-memory", fmt.Sprint(limit, "MiB"), "--state-dir", dir, "--log-level", "error")
+				server := start(b, "--max-memory", fmt.Sprint(limit, "MiB"), storage, "--log-level", "error")
 				var refusals atomic.Int64
 				for b.Loop() {
 					var jobs sync.WaitGroup
@@ -33,7 +33,7 @@ func BenchmarkFiftyJobs(b *testing.B) {
 					}
 					jobs.Wait()
 				}
-				peak := peakMebibytes(b, server.Process.Pid)
+				peak := server.mebibytes(b, "VmHWM")
 				b.ReportMetric(peak, "peak-MiB")
 				b.ReportMetric(float64(refusals.Load())/float64(b.N), "refusals/op")
 				if peak > limit {
@@ -72,12 +72,13 @@ func insist(b *testing.B, api servertest.API, p *servertest.Problem, refusals *a
 	}
 }
 
-func peakMebibytes(b *testing.B, pid int) float64 {
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	must(b, err)
+// mebibytes reads the resident memory, "VmRSS", or its peak, "VmHWM".
+func (p *process) mebibytes(t testing.TB, field string) float64 {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+	must(t, err)
 	var kibibytes float64
-	_, peak, _ := strings.Cut(string(text), "VmHWM:")
-	_, err = fmt.Sscan(peak, &kibibytes)
-	must(b, err)
+	_, value, _ := strings.Cut(string(text), field+":")
+	_, err = fmt.Sscan(value, &kibibytes)
+	must(t, err)
 	return kibibytes / 1024
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/screend/screend/gen/screend/v1"
@@ -26,7 +27,7 @@ type jobCommands struct {
 func (c *console) jobCommand() *cobra.Command {
 	j := &jobCommands{console: c, connection: client.Config{Address: wire.DefaultAddress}}
 	command := group("job", "Drive a job on a server, so that scripts can be its producers",
-		j.createCommand(), j.pushCommand(), j.finishCommand(), j.showCommand(), j.listCommand(), j.deleteCommand())
+		j.createCommand(), j.pushCommand(), j.finishCommand(), j.waitCommand(), j.showCommand(), j.listCommand(), j.deleteCommand())
 	j.connection.AddFlags(command.PersistentFlags())
 	return command
 }
@@ -55,7 +56,7 @@ func (j *jobCommands) answer(format string, word any, message proto.Message) err
 
 func (j *jobCommands) createCommand() *cobra.Command {
 	var a analysis
-	var format string
+	var format, requestID string
 	command := &cobra.Command{
 		Use:   "create [DATA]",
 		Short: "Start a job and print its id",
@@ -71,6 +72,7 @@ order and the widest encoding to expect. Without it, the samples are those of --
 			}
 			defer dataset.Close()
 			j.warn(dataset.Request.Notes...)
+			dataset.Request.RequestId = requestID
 			created, err := server.Create(ctx, dataset.Request)
 			if err != nil {
 				return err
@@ -79,42 +81,13 @@ order and the widest encoding to expect. Without it, the samples are those of --
 		}),
 	}
 	a.addFlags(command.Flags())
+	addRequestIDFlag(command.Flags(), &requestID)
 	addFormatFlag(command.Flags(), &format, formatText, formatJSON)
 	return command
 }
 
-func (j *jobCommands) finishCommand() *cobra.Command {
-	var columns *int64
-	var pass *int32
-	var format string
-	command := &cobra.Command{
-		Use:   "finish JOB --columns N",
-		Short: `End a pass; print "done", or "again" if the columns must be pushed once more`,
-		Args:  needs(1, 1),
-		RunE: j.connected(func(ctx context.Context, server *client.Client, args []string) error {
-			if pass == nil {
-				current, err := server.Get(ctx, args[0])
-				if err != nil {
-					return err
-				}
-				pass = &current.Pass
-			}
-			after, err := server.Finish(ctx, args[0], int(*pass), *columns)
-			if err != nil {
-				return err
-			}
-			if after.Done {
-				spellWarnings(after.Result)
-				return j.answer(format, "done", after)
-			}
-			return j.answer(format, "again", after)
-		}),
-	}
-	command.Flags().Var(whole(&columns), "columns", "how many columns all producers together pushed (required)")
-	command.Flags().Var(whole(&pass), "pass", "the pass to end, from 1 (default: the current one)")
-	addFormatFlag(command.Flags(), &format, formatText, formatJSON)
-	cobra.CheckErr(command.MarkFlagRequired("columns"))
-	return command
+func addRequestIDFlag(flags *pflag.FlagSet, id *string) {
+	flags.StringVar(id, "request-id", "", "any `text`; repeating the command with it prints the same job, and makes no second one")
 }
 
 func (j *jobCommands) showCommand() *cobra.Command {

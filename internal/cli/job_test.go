@@ -82,3 +82,32 @@ func TestTheTableNamesTheModel(t *testing.T) {
 		t.Errorf("the table is %s", table)
 	}
 }
+
+func TestAPipelineRepeatsCreateAndWaits(t *testing.T) {
+	c := enterCohort(t)
+	server := startServer(t)
+	save(t, "a.csv", c.csv(0, features))
+	create := []string{"job", "create", server, "a.csv", "--y=y.csv", "--method=omp", "-k3", "--contenders=3", "--request-id=nightly"}
+	id := succeed(t, create...)
+	if again := succeed(t, create...); again != id {
+		t.Errorf("the repeat made %s beside %s", again, id)
+	}
+	refuse(t, exitWrongCall, "--request-id \"nightly\" belongs to job "+id, append(create, "--level=0.9")...)
+	refuse(t, exitFailure, "raise --timeout", "job", "wait", server, id, "--timeout=20ms")
+
+	first, last := make(chan outcome), make(chan outcome)
+	go func() { first <- screenctl(t, "job", "wait", server, id, "--pass=1") }()
+	go func() { last <- screenctl(t, "job", "wait", server, id) }()
+	for pass, state := 1, "again"; state == "again"; pass++ {
+		succeed(t, "job", "push", server, id, "a.csv")
+		state = succeed(t, "job", "finish", server, id, "--columns=90")
+		if pass == 1 {
+			if o := <-first; o.out != "again\n" {
+				t.Errorf("the wait for pass 1 gave %+v", o)
+			}
+		}
+	}
+	if o := <-last; o.out != "done\n" {
+		t.Errorf("the wait for the result gave %+v", o)
+	}
+}

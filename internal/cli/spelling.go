@@ -13,6 +13,7 @@ import (
 func withFlags(message string) string {
 	var flags pflag.FlagSet
 	new(analysis).addFlags(&flags)
+	addRequestIDFlag(&flags, new(string))
 	return fault.Spell(message, func(option, value string) string {
 		flag := flags.Lookup(strings.ReplaceAll(strings.TrimSuffix(option, "_value"), "_", "-"))
 		switch {

@@ -7,8 +7,11 @@ import (
 	"cmp"
 	"context"
 	"sync/atomic"
+	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 )
@@ -40,12 +43,6 @@ func Dial(config Config) (*Client, error) {
 // Close ends the connection.
 func (c *Client) Close() error { return c.conn.Close() }
 
-// Create starts a job.
-func (c *Client) Create(ctx context.Context, req *pb.CreateJobRequest) (*pb.Job, error) {
-	reply, err := call(ctx, c, c.api.CreateJob, req)
-	return reply.GetJob(), err
-}
-
 // Get reports a job as it stands.
 func (c *Client) Get(ctx context.Context, id string) (*pb.Job, error) {
 	reply, err := call(ctx, c, c.api.GetJob, &pb.GetJobRequest{JobId: id})
@@ -56,6 +53,31 @@ func (c *Client) Get(ctx context.Context, id string) (*pb.Job, error) {
 func (c *Client) Finish(ctx context.Context, id string, pass int, columns int64) (*pb.Job, error) {
 	reply, err := call(ctx, c, c.api.FinishPass, &pb.FinishPassRequest{JobId: id, Pass: int32(pass), Columns: columns})
 	return reply.GetJob(), err
+}
+
+// Wait returns once that pass has ended or, for 0, once the job is done.
+func (c *Client) Wait(ctx context.Context, id string, pass int) (*pb.Job, error) {
+	// Once the server has answered, losing it is an outage to sit out.
+	if _, err := c.List(ctx); err != nil {
+		return nil, err
+	}
+	for patience := c.newPatience(); ; {
+		began := time.Now()
+		reply, err := c.api.WaitJob(ctx, &pb.WaitJobRequest{JobId: id, Pass: int32(pass)})
+		if err == nil {
+			return reply.GetJob(), nil
+		}
+		if status.Code(err) == codes.Unimplemented {
+			return nil, tooOld(c.config.Address, "cannot wait for a job")
+		}
+		// A wait that was under way, or that found no free place, has not failed to get through.
+		if time.Since(began) > connectTimeout || status.Code(err) == codes.ResourceExhausted {
+			patience.since = time.Time{}
+		}
+		if err := patience.wait(ctx, err); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // List reports the caller's jobs, oldest first.

@@ -71,7 +71,7 @@ func (c *Config) connect() (*grpc.ClientConn, error) {
 		if err != nil {
 			return nil, err
 		}
-		options = append(options, grpc.WithPerRPCCredentials(bearer(tokens[0])))
+		options = append(options, grpc.WithPerRPCCredentials(bearer(tokens[0].Token)))
 	}
 	if !address.Local() {
 		return grpc.NewClient("passthrough:///"+address.Place, options...)

@@ -1,16 +1,8 @@
 package client_test
 
 import (
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
-	"crypto/x509"
-	"crypto/x509/pkix"
-	"encoding/pem"
-	"net"
 	"os"
 	"testing"
-	"time"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/client"
@@ -19,27 +11,9 @@ import (
 	"github.com/screend/screend/internal/server/servertest"
 )
 
-// selfSigned gives the files of a certificate that is its own authority.
-func selfSigned(t *testing.T, name string) (certFile, keyFile string) {
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	must(t, err)
-	template := &x509.Certificate{
-		Subject: pkix.Name{CommonName: name}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
-	}
-	certificate, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	must(t, err)
-	secret, err := x509.MarshalPKCS8PrivateKey(key)
-	must(t, err)
-	write := func(kind string, der []byte) string {
-		return servertest.File(t, string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})))
-	}
-	return write("CERTIFICATE", certificate), write("PRIVATE KEY", secret)
-}
-
 func TestTLSWithAToken(t *testing.T) {
-	cert, key := selfSigned(t, "server")
-	other, _ := selfSigned(t, "other")
+	cert, key := servertest.SelfSigned(t, "server", 1)
+	other, _ := servertest.SelfSigned(t, "other", 1)
 	token, p := servertest.File(t, "right\n"), small()
 	address := servertest.Start(t, func(c *server.Config) { c.TLSCert, c.TLSKey, c.TokenFile = cert, key, token }).Address
 	result, err := dial(t, client.Config{Address: address, CAFile: cert, TokenFile: token}).Run(t.Context(), p.Request, p.Matrix(), nil)
@@ -55,11 +29,11 @@ func TestTLSWithAToken(t *testing.T) {
 }
 
 func TestClientCertificatesOwnTheirJobs(t *testing.T) {
-	cert, key := selfSigned(t, "server")
+	cert, key := servertest.SelfSigned(t, "server", 1)
 	var configs [3]client.Config
 	var trusted []byte
 	for i, name := range []string{"first", "second", "stranger"} {
-		configs[i].CertFile, configs[i].KeyFile = selfSigned(t, name)
+		configs[i].CertFile, configs[i].KeyFile = servertest.SelfSigned(t, name, 1)
 		if text, _ := os.ReadFile(configs[i].CertFile); name != "stranger" {
 			trusted = append(trusted, text...)
 		}

@@ -84,6 +84,7 @@ func TestATokenSeesOnlyItsOwnJobsEvenAfterARestart(t *testing.T) {
 			errorOf(s.GetJob(theirs, &pb.GetJobRequest{JobId: id})),
 			errorOf(s.Send(theirs, id, 1)),
 			errorOf(s.FinishPass(theirs, &pb.FinishPassRequest{JobId: id, Pass: 1})),
+			errorOf(s.WaitJob(theirs, &pb.WaitJobRequest{JobId: id})),
 			errorOf(s.DeleteJob(theirs, &pb.DeleteJobRequest{JobId: id})),
 			errorOf(getQuery(theirs, s.API, id, 1)),
 			errorOf(pushSummary(theirs, s.API, id, 1, nil)),
@@ -118,7 +119,7 @@ func TestMetricsCountWorkAndRefusals(t *testing.T) {
 	refused(t, errorOf(s.GetJob(t.Context(), &pb.GetJobRequest{})), fault.JobNotFound, "")
 	_, page := scrape(t, s.Inner, "")
 	for _, line := range []string{
-		"screend_columns_total 400", "screend_jobs 1", `screend_errors_total{reason="JOB_NOT_FOUND"} 1`,
+		"screend_columns_total 400", "screend_jobs 1", `screend_errors_total{reason="JOB_NOT_FOUND"} 1`, `screend_errors_total{reason="STORAGE_FAILED"} 0`,
 		`grpc_server_handled_total{grpc_code="NotFound",grpc_method="GetJob",grpc_service="screend.v1.ScreenService",grpc_type="client_stream"} 1`,
 	} {
 		if !strings.Contains(page, line+"\n") {

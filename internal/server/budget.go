@@ -4,153 +4,166 @@ import (
 	"context"
 	"sync"
 	"time"
-
-	"github.com/screend/screend/internal/fault"
 )
 
 // roomWait is how long a call waits for others to free memory before it is refused.
 const roomWait = 2 * time.Second
 
-// needs is the memory of one job.
-type needs struct {
-	rest   int64 // always
-	step   int64 // the larger of a scan and the end of a pass
-	commit int64 // while a change is stored
-}
-
-// budget hands out the memory for work. It admits a job only if every job could
-// still take its next step, and a step only if every job could still be stored,
-// so a full server is slow but never stuck.
+// budget hands out the memory for work. A job is charged for what it holds, and
+// may grow only if it could then run to its end in the memory that is free. The
+// job that grew last therefore always can, so a full server is slow but never stuck.
 type budget struct {
 	capacity int64
 
-	mu      sync.Mutex
-	jobs    map[string]needs
-	resting int64         // the jobs' total
-	largest needs         // the jobs' maxima
-	working int64         // taken by calls
-	freed   chan struct{} // closed when there may be more room
+	mu     sync.Mutex
+	limits map[string]int64 // by owner, for those that have one
+	claims map[*claim]struct{}
+	steps  map[*step]struct{}
+	freed  chan struct{} // closed when there may be more room
+}
+
+// claim is a job's entry in the budget, under its lock. A call without a job has one that needs nothing.
+type claim struct {
+	needs
+	owner string
+	steps int // in flight
+}
+
+// step is memory taken for a while: by a scan, the end of a pass or a reply.
+type step struct {
+	budget  *budget
+	claim   *claim
+	bytes   int64
+	storing bool
 }
 
 func newBudget(capacity int64) *budget {
-	return &budget{capacity: capacity, jobs: map[string]needs{}, freed: make(chan struct{})}
+	return &budget{capacity: capacity, claims: map[*claim]struct{}{}, steps: map[*step]struct{}{}, freed: make(chan struct{})}
 }
 
-// admit sets memory aside for a new job, until set or forget changes it.
-func (b *budget) admit(ctx context.Context, id string, n needs) error {
-	if total := n.rest + n.step + n.commit; total > b.capacity {
-		return b.tooLarge(total)
-	}
-	return b.await(ctx, time.After(roomWait), func() (bool, error) {
-		settled := b.resting + n.rest + max(b.largest.commit, n.commit)
-		if settled+max(b.largest.step, n.step) > b.capacity {
-			return false, fault.New(fault.ServerBusy,
-				"the server's memory is taken by %d other jobs; retry when some have finished, or raise its --max-memory", len(b.jobs))
-		}
-		if settled+b.working > b.capacity {
-			return false, nil
-		}
-		b.jobs[id] = n
-		b.recount()
-		return true, nil
-	})
-}
-
-// set records what a job needs after a change.
-func (b *budget) set(id string, n needs) {
+// change runs under the lock, and lets waiting calls look again.
+func (b *budget) change(apply func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.jobs[id] != n {
-		b.jobs[id] = n
-		b.recount()
-	}
+	apply()
+	close(b.freed)
+	b.freed = make(chan struct{})
 }
 
-func (b *budget) forget(id string) {
+func (b *budget) enter(c *claim, n needs) {
+	b.change(func() { c.needs, b.claims[c] = n, struct{}{} })
+}
+
+func (b *budget) forget(c *claim) { b.change(func() { delete(b.claims, c) }) }
+
+// scopeOf is the narrowest scope of an owner.
+func (b *budget) scopeOf(owner string) scope {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	delete(b.jobs, id)
-	b.recount()
+	return b.scopes(owner)[0]
 }
 
-// takeStep reserves memory for a scan or the end of a pass.
-func (b *budget) takeStep(ctx context.Context, bytes int64) (release func(), err error) {
-	if bytes > b.capacity {
-		return nil, b.tooLarge(bytes)
+// begin reserves memory for a step, waiting briefly for other calls to end.
+func (b *budget) begin(ctx context.Context, c *claim, bytes int64) (*step, error) {
+	s := &step{budget: b, claim: c}
+	if err := s.grow(ctx, bytes); err != nil {
+		return nil, err
 	}
-	return b.take(ctx, time.After(roomWait), bytes, func() bool {
-		return b.resting+b.working+bytes+b.largest.commit <= b.capacity
-	})
+	return s, nil
 }
 
-// takeCommit reserves memory for storing a job. It waits as long as it must, since
-// only other commits can be in its way.
-func (b *budget) takeCommit(ctx context.Context, id string) (release func(), err error) {
-	b.mu.Lock()
-	bytes := b.jobs[id].commit
-	b.mu.Unlock()
-	return b.take(ctx, nil, bytes, func() bool { return b.resting+b.working+bytes <= b.capacity })
-}
-
-func (b *budget) take(ctx context.Context, giveUp <-chan time.Time, bytes int64, fits func() bool) (release func(), err error) {
-	err = b.await(ctx, giveUp, func() (bool, error) {
-		if !fits() {
-			return false, nil
+func (s *step) grow(ctx context.Context, bytes int64) error {
+	b := s.budget
+	return b.await(ctx, time.After(roomWait), func() (mayPass bool, err error) {
+		for _, scope := range b.scopes(s.claim.owner) {
+			if mayPass, err := b.tally(scope, s.claim).admit(s, bytes); err != nil {
+				return mayPass, err
+			}
 		}
-		b.working += bytes
-		return true, nil
+		s.take(bytes)
+		return false, nil
 	})
-	return func() {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		b.working -= bytes
-		b.wake()
-	}, err
 }
 
-// await calls try under the lock, and again whenever memory is freed, until it is done or fails.
-func (b *budget) await(ctx context.Context, giveUp <-chan time.Time, try func() (done bool, err error)) error {
+// overdraw accounts for memory that is in use already.
+func (b *budget) overdraw(c *claim, bytes int64) *step {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s := &step{budget: b, claim: &claim{owner: c.owner}}
+	s.take(bytes)
+	return s
+}
+
+func (s *step) take(bytes int64) {
+	if _, begun := s.budget.steps[s]; !begun {
+		s.budget.steps[s] = struct{}{}
+		s.claim.steps++
+	}
+	s.bytes += bytes
+}
+
+// store adds the memory for storing the job, and more if there is plenty. It waits as
+// long as it must, since steps leave room for one of these and only others can be in its way.
+func (s *step) store(ctx context.Context) (spare int64, err error) {
+	b, c := s.budget, s.claim
+	err = b.await(ctx, nil, func() (mayPass bool, err error) {
+		spare = c.spare
+		for _, scope := range b.scopes(c.owner) {
+			t := b.tally(scope, c)
+			free := t.capacity - t.held - c.held - t.working - c.commit
+			if free < 0 && t.storing {
+				return true, scope.busy()
+			}
+			spare = min(spare, max(free/2, 0))
+		}
+		s.take(c.commit + spare)
+		s.storing = true
+		return false, nil
+	})
+	return spare, err
+}
+
+// end may be repeated.
+func (s *step) end() { s.budget.change(s.drop) }
+
+// settle ends a step that changed its job, whose growth takes the step's place.
+func (s *step) settle(n needs) {
+	s.budget.change(func() {
+		s.claim.needs = n
+		s.drop()
+	})
+}
+
+func (s *step) drop() {
+	if _, begun := s.budget.steps[s]; begun {
+		delete(s.budget.steps, s)
+		s.claim.steps--
+	}
+}
+
+// await calls try under the lock, and again whenever memory is freed, for as long as its refusal may pass.
+func (b *budget) await(ctx context.Context, giveUp <-chan time.Time, try func() (mayPass bool, err error)) error {
 	for {
 		b.mu.Lock()
-		done, err := try()
+		mayPass, err := try()
 		freed := b.freed
 		b.mu.Unlock()
-		if done || err != nil {
+		if !mayPass {
 			return err
 		}
 		select {
 		case <-freed:
 		case <-giveUp:
-			return errNoRoom
+			return err
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		}
 	}
 }
 
-func (b *budget) recount() {
-	b.resting, b.largest = 0, needs{}
-	for _, n := range b.jobs {
-		b.resting += n.rest
-		b.largest = needs{step: max(b.largest.step, n.step), commit: max(b.largest.commit, n.commit)}
-	}
-	b.wake()
-}
-
-func (b *budget) wake() {
-	close(b.freed)
-	b.freed = make(chan struct{})
-}
-
 func (b *budget) reserved() int64 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.resting + b.working
-}
-
-var errNoRoom = fault.New(fault.ServerBusy, "the server's memory is taken by other calls; retry, or raise its --max-memory")
-
-func (b *budget) tooLarge(bytes int64) error {
-	return fault.New(fault.LimitExceeded, "this needs %v of memory and the server has %v for jobs; "+
-		"ask for fewer contenders or a smaller k, or raise its --max-memory", Size(bytes), Size(b.capacity))
+	t := b.tally(scope{}, nil)
+	return t.held + t.working
 }

@@ -1,12 +1,13 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
@@ -15,8 +16,6 @@ import (
 )
 
 const (
-	// messageWait is how long a message waits for others to make room.
-	messageWait = 30 * time.Second
 	// A refused call's request is read for at most drainTime, and not through a pause of drainPause.
 	drainTime, drainPause = 20 * time.Second, 500 * time.Millisecond
 	drainBytes            = 64 * mebibyte // or --max-message-size, if larger
@@ -30,18 +29,22 @@ type call struct {
 	ctx    context.Context
 	// cancel also interrupts a read or write that is blocked.
 	cancel context.CancelCauseFunc
-	reader *wire.Reader
-	owner  string
+	// transport ends only when gRPC has dropped the stream.
+	transport context.Context
+	reader    *wire.Reader
+	tenant    *tenant
+	access    *access // which last admitted the call
 
 	watchdog *time.Timer
 	patience time.Duration
 	started  bool   // a message has been announced
 	release  func() // frees the last request
+	sending  atomic.Bool
 }
 
 type (
-	callKey   struct{}
-	cancelKey struct{}
+	callKey    struct{}
+	controlKey struct{}
 )
 
 func callOf(ctx context.Context) *call { return ctx.Value(callKey{}).(*call) }
@@ -49,13 +52,17 @@ func callOf(ctx context.Context) *call { return ctx.Value(callKey{}).(*call) }
 func (s *Server) newCall(stream grpc.ServerStream) (c *call, err error) {
 	c = &call{ServerStream: stream, server: s, patience: s.config.StallTimeout, release: func() {}}
 	c.ctx = context.WithValue(stream.Context(), callKey{}, c)
-	c.cancel = c.ctx.Value(cancelKey{}).(context.CancelCauseFunc)
+	control := c.ctx.Value(controlKey{}).(control)
+	c.cancel, c.transport = control.cancel, control.transport
 	if c.reader, err = wire.NewReader(c.ctx, c.watch); err != nil {
 		return nil, err
 	}
 	c.watchdog = time.AfterFunc(c.patience, func() {
 		c.cancel(fault.New(fault.ServerBusy, "the call moved nothing for %v, so it counts for nothing; "+
 			"retry it, and send an empty message now and then to keep a call open", s.config.StallTimeout))
+		if c.sending.Load() { // nothing less makes gRPC drop a reply that it has queued
+			connectionOf(c.ctx).Close()
+		}
 	})
 	c.watchdog.Stop()
 	return c, nil
@@ -65,27 +72,35 @@ func (c *call) watch() { c.watchdog.Reset(c.patience) }
 
 func (c *call) Context() context.Context { return c.ctx }
 
-func (c *call) SendMsg(m any) error {
-	c.watch()
-	defer c.watchdog.Stop()
-	return c.ServerStream.SendMsg(m)
+// recheck refuses a call whose token or authority has been withdrawn since it began.
+func (c *call) recheck() error {
+	if now := c.server.access.Load(); now != c.access {
+		if _, err := now.tenantOfCall(c.ctx); err != nil {
+			return err
+		}
+		c.access = now
+	}
+	return nil
 }
 
 // RecvMsg decodes in place: the request's bytes are valid until the next RecvMsg, unless it is kept.
 func (c *call) RecvMsg(m any) error {
 	c.keep()()
 	data, err := c.receive()
+	if err == nil || errors.Is(err, io.EOF) {
+		err = cmp.Or(c.recheck(), err)
+	}
 	if err != nil {
 		return err
 	}
 	message := m.(proto.Message)
 	descriptor := message.ProtoReflect().Descriptor()
 	cost := wire.DecodedBytes(data, descriptor)
-	if cost > c.server.plan.decoded {
-		return fault.New(fault.LimitExceeded, "the message would take %v once decoded, beyond the server's limit of %v; "+
-			"send less in each, or raise its --max-memory", Size(cost), Size(c.server.plan.decoded))
+	if limit, who, cure := c.narrowest(decoded); cost > limit {
+		return fault.New(fault.LimitExceeded, "the message would take %v once decoded, and %s has %v for that; "+
+			"send less in each, or %s", Size(cost), who, Size(limit), cure)
 	}
-	if err := c.reserve(c.server.decoded, cost); err != nil {
+	if err := c.reserve(decoded, cost); err != nil {
 		return err
 	}
 	if err := wire.Decode(data, message); err != nil {
@@ -107,42 +122,64 @@ func (c *call) onRelease(free func()) {
 
 func (c *call) receive() ([]byte, error) {
 	c.watch()
-	defer c.watchdog.Stop()
 	size, err := c.reader.Next()
+	c.watchdog.Stop() // the wait for room is not the peer's doing
 	c.started = true
 	if err != nil {
 		return nil, err
 	}
-	if limit := c.server.maxMessage(); Size(size) > limit {
-		return nil, fault.New(fault.LimitExceeded, "a message of %d bytes is beyond the server's limit of %v; "+
-			"send less in each, or raise its --max-message-size (an eighth of --max-memory at most)", size, limit)
+	if !c.reader.Compressed {
+		return c.hold(size, c.readBody)
 	}
-	c.watchdog.Stop() // the wait for room is not the peer's doing
-	if err := c.reserve(c.server.messages, int64(size)); err != nil {
+	if err := c.checkSize(size); err != nil {
 		return nil, err
 	}
-	c.watch()
-	data, free, err := c.reader.Body()
+	release, err := c.takeBytes(packed, int64(size))
 	if err != nil {
 		return nil, err
 	}
-	c.onRelease(free)
-	c.server.metrics.receivedBytes.Add(float64(size))
-	return data, nil
+	defer release()
+	body, free, err := c.readBody()
+	if err != nil {
+		return nil, err
+	}
+	defer free()
+	return c.hold(wire.ExpandedSize(body), func() ([]byte, func(), error) { return wire.Expand(body) })
 }
 
-func (c *call) reserve(share *semaphore.Weighted, bytes int64) error {
-	if bytes <= smallMessage {
-		return nil
+// hold reserves room for a request before it is read.
+func (c *call) hold(size int, read func() (data []byte, free func(), err error)) ([]byte, error) {
+	if err := c.checkSize(size); err != nil {
+		return nil, err
 	}
-	if !share.TryAcquire(bytes) {
-		ctx, cancel := context.WithTimeout(c.ctx, messageWait)
-		defer cancel()
-		if share.Acquire(ctx, bytes) != nil {
-			return errNoRoom
-		}
+	if err := c.reserve(messages, int64(size)); err != nil {
+		return nil, err
 	}
-	c.onRelease(func() { share.Release(bytes) })
+	data, free, err := read()
+	if err == nil {
+		c.onRelease(free)
+	}
+	return data, err
+}
+
+func (c *call) readBody() (data []byte, free func(), err error) {
+	c.watch()
+	defer c.watchdog.Stop()
+	data, free, err = c.reader.Body()
+	c.server.metrics.receivedBytes.Add(float64(len(data)))
+	return data, free, err
+}
+
+func (c *call) checkSize(size int) error {
+	share, who, cure := c.narrowest(messages)
+	if limit := c.server.config.MaxMessageSize; Size(size) > limit {
+		return fault.New(fault.LimitExceeded, "a message of %d bytes is beyond the server's limit of %v; "+
+			"send less in each, or raise its --max-message-size", size, limit)
+	}
+	if int64(size) > share {
+		return fault.New(fault.LimitExceeded, "a message of %d bytes is beyond %v, an eighth of the memory of %s; "+
+			"send less in each, or %s", size, Size(share), who, cure)
+	}
 	return nil
 }
 

@@ -3,21 +3,33 @@ package server
 import (
 	"errors"
 	"io"
+	"strings"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/stream"
 )
 
 // GetQuery sends what the current pass asks of each column.
 func (s *Server) GetQuery(req *pb.GetQueryRequest, rpc pb.ScreenService_GetQueryServer) error {
-	// The reservation covers a query that a slow reader keeps once the job has moved on.
-	d, j, err := s.beginDelivery(rpc.Context(), req.JobId, req.Pass)
+	ctx := rpc.Context()
+	e, done, err := s.jobs.use(ctx, req.JobId)
 	if err != nil {
 		return err
 	}
-	defer d.end()
-	query := j.Query()
+	defer done()
+	j, err := e.inPass(req.Pass)
+	if err != nil {
+		return err
+	}
+	// This covers a query that a slow reader keeps once the job has moved on.
+	query, bytes := j.Query(), j.Memory().Scan
+	memory, err := s.budget.begin(ctx, &claim{owner: callOf(ctx).tenant.owner}, bytes+sendingBytes)
+	if err != nil {
+		return err
+	}
+	defer memory.end()
 	return sendPieces(
 		func(piece []byte) error { return rpc.Send(&pb.GetQueryResponse{Piece: piece}) },
 		func(w io.Writer) error { return stream.WriteQuery(w, query) })
@@ -25,31 +37,25 @@ func (s *Server) GetQuery(req *pb.GetQueryRequest, rpc pb.ScreenService_GetQuery
 
 // PushSummary merges one summary from Scan into a job.
 func (s *Server) PushSummary(rpc pb.ScreenService_PushSummaryServer) error {
-	ctx := rpc.Context()
-	first, err := rpc.Recv()
+	added, received, err := deliver(rpc.Context(), s, rpc.Recv, func(j *job.Job, next func() (*pb.PushSummaryRequest, error)) (*stream.Summary, error) {
+		return readOnlySummary(j.Query(), &pieceReader{next: func() ([]byte, error) {
+			req, err := next()
+			return req.GetPiece(), err
+		}})
+	})
 	if err != nil {
-		return err
-	}
-	d, j, err := s.beginDelivery(ctx, first.JobId, first.Pass)
-	if err != nil {
-		return err
-	}
-	defer d.end()
-	summary, err := readOnlySummary(j.Query(), &pieceReader{piece: first.Piece, next: func() ([]byte, error) {
-		req, err := rpc.Recv()
-		if err == nil {
-			err = d.checkSame(req.JobId, req.Pass)
-		}
-		return req.GetPiece(), err
-	}})
-	if err != nil {
-		return err
-	}
-	added, received, err := d.commit(ctx, summary)
-	if err != nil {
-		return err
+		return beyondRetry(err)
 	}
 	return rpc.SendAndClose(&pb.PushSummaryResponse{ColumnsAdded: added, ColumnsReceived: received})
+}
+
+// beyondRetry is for a call with summaries. Blocks that overlap can be sent again and are then skipped, but a summary cannot be split.
+func beyondRetry(err error) error {
+	if fault.ReasonOf(err) != fault.Overlap {
+		return err
+	}
+	cause, _, _ := strings.Cut(err.Error(), ";")
+	return fault.New(fault.InvalidBlock, "the summary cannot be used, since %s; fetch the query again, and scan only the columns that the pass lacks", cause)
 }
 
 func readOnlySummary(query *stream.Query, pieces *pieceReader) (*stream.Summary, error) {

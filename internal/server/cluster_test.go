@@ -126,10 +126,32 @@ func TestMalformedClusterCallsAreRefused(t *testing.T) {
 	refused(t, errorOf(scan(ctx, s.API, slices.Repeat(scanRequests(query, nil, p.Blocks[0]), 2))), fault.InvalidBlock, "out of order")
 	refused(t, errorOf(scan(ctx, s.API, scanRequests(query[:len(query)-1], nil))), fault.InvalidBlock, "cut off")
 	refused(t, errorOf(scan(ctx, s.API, scanRequests(query, cut, p.Blocks[1]))), fault.InvalidBlock, "cut off")
-	refused(t, errorOf(scan(ctx, s.API, scanRequests(query, twice))), fault.Overlap, "0-24")
+	refused(t, errorOf(scan(ctx, s.API, scanRequests(query, twice))), fault.InvalidBlock, "0-24")
 	refused(t, errorOf(pushSummary(ctx, s.API, id, 1, nil)), fault.InvalidBlock, "no summary")
 	refused(t, errorOf(pushSummary(ctx, s.API, id, 1, cut)), fault.InvalidBlock, "cut off")
 	refused(t, errorOf(pushSummary(ctx, s.API, id, 1, twice)), fault.InvalidBlock, "after its summary")
-	refused(t, errorOf(pushSummary(ctx, s.API, s.Create(t, p), 1, summary)), fault.Overlap, "another job")
+	refused(t, errorOf(pushSummary(ctx, s.API, s.Create(t, p), 1, summary)), fault.InvalidBlock, "another job")
+	both, err := scan(ctx, s.API, scanRequests(query, nil, p.Blocks[:2]...))
+	must(t, err)
+	must(t, errorOf(pushSummary(ctx, s.API, id, 1, summary)))
+	refused(t, errorOf(pushSummary(ctx, s.API, id, 1, both)), fault.InvalidBlock, "columns 0-24 arrived by another call first; fetch the query again")
 	s.Complete(t, id, p)
+}
+
+func TestASummaryIsCheckedAgainstTheSampleKey(t *testing.T) {
+	s, p, ctx := servertest.Start(t, nil), small(), t.Context()
+	p.Request.SampleKey = "these"
+	id := s.Create(t, p)
+	query, err := getQuery(ctx, s.API, id, 1)
+	must(t, err)
+	summary, err := scan(ctx, s.API, scanRequests(query, nil, p.Blocks[0]))
+	must(t, err)
+	push := func(key string) error {
+		call, err := s.PushSummary(ctx)
+		must(t, err)
+		_ = call.Send(&pb.PushSummaryRequest{JobId: id, Pass: 1, Piece: summary, SampleKey: key})
+		return errorOf(call.CloseAndRecv())
+	}
+	refused(t, push("those"), fault.InvalidData, "other samples")
+	must(t, push("these"))
 }

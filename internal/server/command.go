@@ -50,10 +50,17 @@ func run(settings *settings) error {
 	}
 	heap.CollectSooner()
 	stopping, hurry := watchForStop(settings.exitWithStdin)
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
 	s, err := Listen(config)
 	if err != nil {
 		return err
 	}
+	go func() {
+		for range hangups {
+			_ = s.Reload() // which logs its outcome
+		}
+	}()
 	fmt.Println("listening on", s.Address())
 	return s.Serve(stopping, hurry)
 }

@@ -9,60 +9,73 @@ import (
 	"github.com/screend/screend/internal/stream"
 )
 
-// delivery is a call that takes part in a pass: it brings columns, as blocks or as a summary, or fetches the query.
+// addressed is a message of Push or PushSummary.
+type addressed interface {
+	GetJobId() string
+	GetPass() int32
+	GetSampleKey() string
+}
+
+// delivery is a call that brings columns to a pass, as blocks or as a summary.
 type delivery struct {
 	server *Server
 	entry  *entry
 	pass   int32
-	end    func()
-	// sampleKey is the one that the call stated, if any.
-	sampleKey string
+	memory *step
+	// jobKey is the job's sample key when the call began, and sampleKey the one that the call stated, if any.
+	jobKey, sampleKey string
 }
 
-// beginDelivery finds the job and reserves the memory of one scan, until end is called.
-// The Job is as it stands after any wait for that memory.
-func (s *Server) beginDelivery(ctx context.Context, id string, pass int32) (*delivery, *job.Job, error) {
-	e, done, err := s.jobs.use(ctx, id)
+// deliver opens a call by its first message, has read make a summary of all of them, and makes that count.
+func deliver[Request addressed](ctx context.Context, s *Server, receive func() (Request, error),
+	read func(j *job.Job, next func() (Request, error)) (*stream.Summary, error),
+) (added, received int64, err error) {
+	first, err := receive()
 	if err != nil {
-		return nil, nil, err
+		return 0, 0, err
 	}
-	d := &delivery{server: s, entry: e, pass: pass, end: done}
-	j, err := d.reserve(ctx)
+	e, done, err := s.jobs.use(ctx, first.GetJobId())
 	if err != nil {
-		d.end()
-		return nil, nil, err
+		return 0, 0, err
 	}
-	return d, j, nil
+	defer done()
+	d := &delivery{server: s, entry: e, pass: first.GetPass()}
+	j, err := e.inPass(d.pass)
+	if err != nil {
+		return 0, 0, err
+	}
+	if d.memory, err = s.budget.begin(ctx, &e.claim, j.Memory().Scan); err != nil {
+		return 0, 0, err
+	}
+	defer d.memory.end()
+	if j, err = e.inPass(d.pass); err != nil { // as it stands after any wait
+		return 0, 0, err
+	}
+	d.jobKey = j.SampleKey()
+	unread := []Request{first}
+	summary, err := read(j, func() (req Request, err error) {
+		if len(unread) > 0 {
+			req, unread = unread[0], nil
+		} else if req, err = receive(); err != nil {
+			return req, err
+		}
+		return req, d.check(req)
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	return d.commit(ctx, summary)
 }
 
-func (d *delivery) reserve(ctx context.Context) (*job.Job, error) {
-	j, err := d.entry.inPass(d.pass)
-	if err != nil {
-		return nil, err
-	}
-	release, err := d.server.budget.takeStep(ctx, j.Memory().Scan)
-	if err != nil {
-		return nil, err
-	}
-	done := d.end
-	d.end = func() { release(); done() }
-	return d.entry.inPass(d.pass)
-}
-
-// checkSame lets a later message repeat the job and pass, or leave them out.
-func (d *delivery) checkSame(id string, pass int32) error {
-	if id != "" && id != d.entry.id || pass != 0 && pass != d.pass {
+// check lets a message repeat the job and pass, or leave them out. It refuses a wrong sample key before its columns are scanned.
+func (d *delivery) check(req addressed) error {
+	id, pass, key := req.GetJobId(), req.GetPass(), req.GetSampleKey()
+	switch {
+	case id != "" && id != d.entry.id || pass != 0 && pass != d.pass:
 		return fault.New(fault.InvalidBlock, "a message names another job or pass than the call's first; use one call for each")
-	}
-	return nil
-}
-
-// stateKey notes a message's sample key, and refuses a wrong one before its columns are scanned.
-func (d *delivery) stateKey(key, jobKey string) error {
-	if key == "" {
+	case key == "":
 		return nil
-	}
-	if key != cmp.Or(jobKey, d.sampleKey, key) {
+	case key != cmp.Or(d.jobKey, d.sampleKey, key):
 		return job.ErrOtherSamples
 	}
 	d.sampleKey = key
@@ -88,12 +101,12 @@ func (d *delivery) commit(ctx context.Context, summary *stream.Summary) (added, 
 	if err != nil {
 		return 0, 0, err
 	}
-	if err := d.entry.publish(ctx, next); err != nil {
+	if err := d.entry.publish(ctx, next, d.memory); err != nil {
 		return 0, 0, err
 	}
 	if next != j {
 		added = summary.Columns()
 	}
 	d.server.metrics.columns.Add(float64(added))
-	return added, next.Describe().ColumnsReceived, nil
+	return added, d.entry.current().columns, nil
 }

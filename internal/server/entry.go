@@ -2,44 +2,43 @@ package server
 
 import (
 	"context"
-	"sync/atomic"
+	"math"
+	"sync"
 	"time"
 
-	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/server/store"
 )
 
-// entry is a job's place in the server. Readers take the current Job without a
-// lock; writers take turns, and store the next Job before they publish it.
+// entry is a job's place in the server. Readers take the current view and never
+// wait for a writer; writers take turns, and store the next Job before they publish it.
 type entry struct {
-	id, owner string
-	created   time.Time
-	file      *store.File // nil without a state directory
-	damage    error       // why a stored job could not be loaded; current is then nil
-	budget    *budget
-
-	current atomic.Pointer[job.Job]
+	id      string
+	created time.Time
+	origin  origin
+	file    *store.File // nil without a state directory
+	damage  error       // why a stored job could not be loaded; it then has no view
+	budget  *budget
+	claim   claim
 	turn    chan struct{}
 
+	mu        sync.Mutex
+	view      *view
+	finishing *finishing    // the end of a pass that is under way, or that failed on the current view
+	passEnded chan struct{} // closed when a pass ends, or proves unable to
+
 	// Guarded by the registry's lock.
-	calls    map[*call]struct{}
-	lastUsed time.Time
+	owner, storedOwner string
+	users              map[*user]struct{}
+	lastUsed           time.Time
 }
 
-// needsOf adds to a job's own figures the cost of storing it: the encoded records,
-// bbolt's pages, and the mapped pages that they replace.
-func needsOf(m job.Memory, stored bool) needs {
-	const bookkeeping = 4 * kibibyte
-	n := needs{rest: m.Job + bookkeeping, step: max(m.Scan, m.Finish)}
-	if stored {
-		n.commit = 3 * m.Job
-	}
-	return n
+func (e *entry) current() *view {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.view
 }
-
-func (e *entry) needs(j *job.Job) needs { return needsOf(j.Memory(), e.file != nil) }
 
 // lock waits for the turn to write.
 func (e *entry) lock(ctx context.Context) (unlock func(), err error) {
@@ -55,58 +54,70 @@ func (e *entry) lock(ctx context.Context) (unlock func(), err error) {
 	return func() { <-e.turn }, nil
 }
 
-// publish makes next the current Job once it is stored. The caller has the turn.
-func (e *entry) publish(ctx context.Context, next *job.Job) error {
-	before := e.current.Load()
-	if next == before {
+// publish makes next the current Job once it is stored, and ends the step that made it. The caller has the turn.
+func (e *entry) publish(ctx context.Context, next *job.Job, made *step) error {
+	before := e.current()
+	if before != nil && next == before.job {
 		return nil
 	}
-	if e.file != nil {
-		release, err := e.budget.takeCommit(ctx, e.id)
-		if err != nil {
-			return err
-		}
-		defer release()
-		save := e.file.Save
-		if next.Done() {
-			save = e.file.Compact
-		}
-		if err := save(changes(before, next)); err != nil {
-			return err
-		}
+	v, err := e.newView(next)
+	if err == nil && e.file != nil {
+		err = e.save(ctx, before, next, made)
 	}
-	e.current.Store(next)
-	e.budget.set(e.id, e.needs(next))
+	if err != nil {
+		return err
+	}
+	e.mu.Lock()
+	e.view = v
+	e.mu.Unlock()
+	e.retire(before)
+	made.settle(e.needs(v))
 	return nil
 }
 
-func changes(before, next *job.Job) store.Changes {
-	return func(all bool) (map[string][]byte, []string) {
-		if all {
-			return next.Changes(nil)
-		}
-		return next.Changes(before)
+func (e *entry) save(ctx context.Context, before *view, next *job.Job, made *step) error {
+	spare, err := made.store(ctx)
+	if err != nil {
+		return err
 	}
+	room := leastRoom + spare
+	if spare >= storeCopies*next.Memory().Job { // no change can cost more
+		room = math.MaxInt64
+	}
+	changes := func(all bool) (store.Records, []string) {
+		if !all {
+			return lazily(next.Changes(before.job))
+		}
+		put, _ := lazily(next.Changes(nil))
+		e.origin.addTo(put)
+		return put, nil
+	}
+	if next.Done() {
+		return e.file.Compact(changes, room)
+	}
+	return e.file.Save(changes, room)
 }
 
-func (e *entry) describe() *pb.Job {
-	description := e.current.Load().Describe()
-	description.Id, description.CreatedUnix = e.id, e.created.Unix()
-	return description
+func lazily(put map[string][]byte, remove []string) (store.Records, []string) {
+	records := store.Records{}
+	for key, value := range put {
+		records[key] = func() []byte { return value }
+	}
+	return records, remove
 }
 
 // inPass gives the current Job if it is taking columns for that pass.
 func (e *entry) inPass(pass int32) (*job.Job, error) {
-	j := e.current.Load()
-	switch {
+	switch v := e.current(); {
 	case pass < 1:
 		return nil, errNoPass
-	case j.Done():
+	case v.done():
 		return nil, fault.New(fault.WrongPass, "the job is done and takes no more columns; GetJob has its result")
-	case int(pass) != j.Pass():
-		return nil, fault.New(fault.WrongPass, "the call is for pass %d, but the job is in pass %d; GetJob says what that pass lacks", pass, j.Pass())
+	case pass != v.pass:
+		return nil, fault.New(fault.WrongPass, "the call is for pass %d, but the job is in pass %d; GetJob says what that pass lacks", pass, v.pass)
+	default:
+		return v.job, nil
 	}
-	return j, nil
 }
 
 var errNoPass = fault.New(fault.WrongPass, "the call names no pass; set pass in its first message, counting from 1")

@@ -13,7 +13,7 @@ func (s *Server) CallsOnJobs() (calls int) {
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()
 	for _, e := range s.jobs.entries {
-		calls += len(e.calls)
+		calls += len(e.users)
 	}
 	return calls
 }
@@ -41,3 +41,11 @@ func (s *Server) ScanBlock(scan *stream.Scan, b *block.Block) error { return s.s
 
 // TreatMetricsAsExposed spares the tests from listening beyond loopback.
 func (s *Server) TreatMetricsAsExposed() { s.metricsLocal = false }
+
+func (s *Server) WaitsAreFull() bool {
+	if s.shares[waits].TryAcquire(1) {
+		s.shares[waits].Release(1)
+		return false
+	}
+	return true
+}

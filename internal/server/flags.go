@@ -39,7 +39,7 @@ func (s *settings) flags() *pflag.FlagSet {
 	f.StringVar(&s.TLSCert, "tls-cert", "", "the server's certificate chain, a PEM `file`")
 	f.StringVar(&s.TLSKey, "tls-key", "", "its private key, a PEM `file`")
 	f.StringVar(&s.TLSClientCA, "tls-client-ca", "", "require client certificates signed by an authority in this PEM `file`")
-	f.StringVar(&s.TokenFile, "token-file", "", "require one of the bearer tokens in this `file`, one on each line")
+	f.StringVar(&s.TokenFile, "token-file", "", "require one of the bearer tokens in this `file`, one on each line; SIGHUP reloads it")
 	f.BoolVar(&s.Insecure, "insecure", false, "allow listening beyond loopback without both TLS and authentication")
 
 	f.Var(&s.MaxMemory, "max-memory", "the most memory to use, by default 3/4 of the machine's or cgroup's")
@@ -86,17 +86,17 @@ func parseSettings(args []string, environment func(string) (string, bool), help 
 	return s, nil
 }
 
-// settle fills a flag in from the environment. It refuses an empty setting that guards
-// access, which is what an unset shell variable leaves, and would open the server to all.
+// settle fills a flag in from the environment. It refuses an empty setting that guards access
+// or jobs, which is what an unset shell variable leaves, and would silently go without.
 func settle(flag *pflag.Flag, environment func(string) (string, bool)) error {
 	name := "SCREEND_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 	value, given := environment(name)
 	if flag.Changed {
 		name, value, given = "--"+flag.Name, flag.Value.String(), true
 	}
-	switch guard := flag.Name == "token-file" || strings.HasPrefix(flag.Name, "tls-"); {
+	switch guard := flag.Name == "token-file" || flag.Name == "state-dir" || strings.HasPrefix(flag.Name, "tls-"); {
 	case given && value == "" && guard:
-		return fmt.Errorf("%s is empty; name a file, or leave it out to go without", name)
+		return fmt.Errorf("%s is empty; give a path, or leave it out to go without", name)
 	case value == "" || flag.Changed:
 		return nil
 	}

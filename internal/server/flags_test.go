@@ -50,7 +50,8 @@ func TestWrongCalls(t *testing.T) {
 
 func TestAnEmptyGuardIsRefused(t *testing.T) {
 	for flag, variable := range map[string]string{
-		"--token-file": "SCREEND_TOKEN_FILE", "--tls-cert": "SCREEND_TLS_CERT", "--tls-key": "SCREEND_TLS_KEY", "--tls-client-ca": "SCREEND_TLS_CLIENT_CA",
+		"--state-dir": "SCREEND_STATE_DIR", "--token-file": "SCREEND_TOKEN_FILE",
+		"--tls-cert": "SCREEND_TLS_CERT", "--tls-key": "SCREEND_TLS_KEY", "--tls-client-ca": "SCREEND_TLS_CLIENT_CA",
 	} {
 		if _, err := parse(flag+"=", nil); err == nil || !strings.Contains(err.Error(), flag+" is empty") {
 			t.Errorf("%s: %v", flag, err)
@@ -59,20 +60,20 @@ func TestAnEmptyGuardIsRefused(t *testing.T) {
 			t.Errorf("%s: %v", variable, err)
 		}
 	}
-	s, err := parse("--state-dir= --token-file=f", map[string]string{"SCREEND_STATE_DIR": "d", "SCREEND_TOKEN_FILE": "", "SCREEND_VERSION": "1"})
-	if err != nil || s.StateDir != "" || s.version {
+	s, err := parse("--metrics-listen= --token-file=f", map[string]string{"SCREEND_METRICS_LISTEN": "d", "SCREEND_TOKEN_FILE": "", "SCREEND_VERSION": "1"})
+	if err != nil || s.MetricsListen != "" || s.version {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }
 
 func TestExposureTakesEncryptionAndAuthentication(t *testing.T) {
-	token, encrypted, mutual := make([][32]byte, 1), &tls.Config{}, &tls.Config{ClientCAs: x509.NewCertPool()}
+	tokens, encrypted, mutual := make([]token, 1), &tls.Config{}, &tls.Config{ClientCAs: x509.NewCertPool()}
 	for i, c := range []struct {
 		access
 		allowed bool
 	}{
-		{access{}, false}, {access{tokens: token}, false}, {access{tls: encrypted}, false},
-		{access{tls: encrypted, tokens: token}, true}, {access{tls: mutual}, true}, {access{insecure: true}, true},
+		{access{}, false}, {access{tokens: tokens}, false}, {access{tls: encrypted}, false},
+		{access{tls: encrypted, tokens: tokens}, true}, {access{tls: mutual}, true}, {access{insecure: true}, true},
 	} {
 		if err := c.checkExposure(wire.Address{Network: "tcp", Place: ":7411"}); (err == nil) != c.allowed {
 			t.Errorf("case %d: %v", i, err)

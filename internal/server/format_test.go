@@ -47,14 +47,6 @@ func TestStateOfFormat1StillFinishes(t *testing.T) {
 		if job.Pass != stored[i].Pass || job.ColumnsReceived != stored[i].ColumnsReceived || job.Done != stored[i].Done {
 			t.Errorf("got %v, want %v", job, stored[i])
 		}
-		for unsent := p.Blocks[2:]; job.Result == nil; unsent = p.Blocks {
-			if !job.Done {
-				must(t, errorOf(s.Send(ctx, job.Id, job.Pass, unsent...)))
-			}
-			reply, err := s.FinishPass(ctx, &pb.FinishPassRequest{JobId: job.Id, Pass: job.Pass, Columns: p.Columns()})
-			must(t, err)
-			job = reply.Job
-		}
-		p.Check(t, job.Result)
+		p.Check(t, resume(ctx, t, s.API, job.Id, p).Result)
 	}
 }

@@ -84,10 +84,15 @@ func receiveOnly(stream grpc.ServerStream, m any) error {
 	}
 }
 
+type control struct {
+	transport context.Context
+	cancel    context.CancelCauseFunc
+}
+
 // cancellable gives each call a context of which the transport itself takes heed.
-func cancellable(ctx context.Context, _ *tap.Info) (context.Context, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	return context.WithValue(ctx, cancelKey{}, cancel), nil
+func cancellable(transport context.Context, _ *tap.Info) (context.Context, error) {
+	ctx, cancel := context.WithCancelCause(transport)
+	return context.WithValue(ctx, controlKey{}, control{transport, cancel}), nil
 }
 
 func (s *Server) openCall(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, next grpc.StreamHandler) error {
@@ -95,6 +100,8 @@ func (s *Server) openCall(service any, stream grpc.ServerStream, _ *grpc.StreamS
 	if err != nil {
 		return err
 	}
+	connectionOf(c.ctx).count(1)
+	defer connectionOf(c.ctx).count(-1)
 	defer func() { c.release() }()
 	return next(service, c)
 }
@@ -102,16 +109,18 @@ func (s *Server) openCall(service any, stream grpc.ServerStream, _ *grpc.StreamS
 // admit checks who is calling, and that there is room for another call.
 func (s *Server) admit(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, next grpc.StreamHandler) (err error) {
 	c := callOf(stream.Context())
-	if c.owner, err = s.access.ownerOfCall(c.ctx); err != nil {
+	c.access = s.access.Load()
+	if c.tenant, err = c.access.tenantOfCall(c.ctx); err != nil {
 		return err
 	}
-	select {
-	case s.slots <- struct{}{}:
-		defer func() { <-s.slots }()
-		return next(service, stream)
-	default:
-		return fault.New(fault.ServerBusy, "the server has its limit of %d calls in flight; retry, or raise its --max-streams", cap(s.slots))
+	leave, err := c.takePlace(calls)
+	if err != nil {
+		return err
 	}
+	defer leave()
+	s.calls.Add(1)
+	defer s.calls.Add(-1)
+	return next(service, stream)
 }
 
 // reportError is the one place where errors become statuses.

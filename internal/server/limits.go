@@ -3,14 +3,17 @@ package server
 import (
 	"cmp"
 	"fmt"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 )
 
-// maxNoteBytes bounds a job's notes in all, which stay with its result.
-const maxNoteBytes = 256 * kibibyte
+// These bound, in all, the text that stays with a job's result.
+const maxNoteBytes, maxContrastBytes = 256 * kibibyte, mebibyte
 
 func beyond(flag string, limit, value int, what string) error {
 	if value <= limit {
@@ -24,21 +27,30 @@ func (l *Limits) checkSamples(samples int) error {
 }
 
 func (l *Limits) checkRequest(req *pb.CreateJobRequest) error {
-	longest, noteBytes := len(req.SampleKey), 0
+	longest, noteBytes, contrastBytes := max(len(req.SampleKey), len(req.RequestId)), 0, 0
 	for _, covariate := range req.Covariates {
 		longest = max(longest, len(covariate.Name))
 	}
-	for _, note := range req.Notes {
-		noteBytes += len(note) + len("\n")
+	for _, text := range slices.Concat(req.Notes, req.NoteCodes) {
+		noteBytes += len(text) + len("\n")
 	}
-	if noteBytes > maxNoteBytes {
-		return fault.New(fault.LimitExceeded, "the notes take %d bytes, beyond the limit of %d; shorten them", noteBytes, maxNoteBytes)
+	for _, contrast := range req.Options.GetContrast() {
+		contrastBytes += proto.Size(contrast)
+		for _, term := range contrast.Terms {
+			longest = max(longest, len(term.Column))
+		}
+	}
+	switch {
+	case noteBytes > maxNoteBytes:
+		return fault.New(fault.LimitExceeded, "the notes and their codes take %d bytes, beyond the limit of %d; shorten them", noteBytes, maxNoteBytes)
+	case contrastBytes > maxContrastBytes:
+		return fault.New(fault.LimitExceeded, "`contrast` takes %d bytes, beyond the limit of %d; ask for fewer", contrastBytes, maxContrastBytes)
 	}
 	return cmp.Or(
 		l.checkSamples(len(req.Y)),
 		beyond("max-k", l.MaxK, int(req.Options.GetK()), "for k"),
 		beyond("max-covariates", l.MaxCovariates, len(req.Covariates), "covariates"),
-		beyond("max-name-length", l.MaxNameLength, longest, "bytes in a covariate's name or the sample key"),
+		beyond("max-name-length", l.MaxNameLength, longest, "bytes in the name of a covariate or a contrast's column, the sample key or the request id"),
 	)
 }
 

@@ -23,17 +23,23 @@ import (
 
 func TestRequestsBeyondALimitNameItsFlag(t *testing.T) {
 	s := servertest.Start(t, func(c *server.Config) {
-		c.MaxSamples, c.MaxK, c.MaxCovariates, c.MaxNameLength, c.MaxMessageSize, c.MaxMemory = 1000, 4, 1, 8, 1<<20, 128<<20
+		c.MaxSamples, c.MaxK, c.MaxCovariates, c.MaxNameLength, c.MaxMessageSize, c.MaxMemory = 1000, 4, 1, 8, 2<<20, 128<<20
 	})
 	for flag, change := range map[string]func(*pb.CreateJobRequest){
 		"--max-samples":      func(r *pb.CreateJobRequest) { r.Y = make([]float64, 1001) },
 		"--max-k":            func(r *pb.CreateJobRequest) { *r.Options.K = 5 },
 		"--max-covariates":   func(r *pb.CreateJobRequest) { r.Covariates = []*pb.Covariate{{}, {}} },
 		"--max-name-length":  func(r *pb.CreateJobRequest) { r.SampleKey = "123456789" },
-		"--max-message-size": func(r *pb.CreateJobRequest) { r.Y = make([]float64, 1<<17) },
+		"--max-message-size": func(r *pb.CreateJobRequest) { r.Y = make([]float64, 1<<18) },
 		"--max-memory":       func(r *pb.CreateJobRequest) { *r.Options.Contenders = 100_000 },
 		"once decoded":       func(r *pb.CreateJobRequest) { r.Notes = make([]string, 400_000) },
-		"the notes":          func(r *pb.CreateJobRequest) { r.Notes = []string{strings.Repeat("n", 1<<19)} },
+		"their codes":        func(r *pb.CreateJobRequest) { r.NoteCodes = []string{strings.Repeat("n", 1<<19)} },
+		"request id":         func(r *pb.CreateJobRequest) { r.RequestId = "123456789" },
+		"contrast's column": func(r *pb.CreateJobRequest) {
+			r.Options.Contrast = []*pb.Contrast{{Terms: []*pb.ContrastTerm{{Column: "123456789"}}}}
+		},
+		"`contrast` takes": func(r *pb.CreateJobRequest) { r.Options.Contrast = []*pb.Contrast{{Name: strings.Repeat("n", 1<<20)}} },
+		"the notes":        func(r *pb.CreateJobRequest) { r.Notes = []string{strings.Repeat("n", 1<<19)} },
 	} {
 		req := small().Request
 		change(req)

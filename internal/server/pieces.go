@@ -10,6 +10,9 @@ import (
 // pieceBytes is under the API's promise of 1 MiB.
 const pieceBytes = 256 * kibibyte
 
+// sendingBytes is for a piece that is being filled, and one that is on its way.
+const sendingBytes = 3 * pieceBytes
+
 // sendPieces cuts what write produces into messages.
 func sendPieces(send func(piece []byte) error, write func(io.Writer) error) error {
 	w := bufio.NewWriterSize(pieceWriter(send), pieceBytes)

@@ -1,5 +1,7 @@
 package server
 
+import "golang.org/x/sync/semaphore"
+
 const (
 	leastMemory Size = 128 * mebibyte
 	// programBytes is resident memory that Go's collector does not count, which is mostly code.
@@ -21,6 +23,7 @@ type memoryPlan struct {
 	window      int32 // what gRPC buffers for each call
 	readBuffer  int   // for each connection
 	connections int
+	calls       int64
 	messages    int64 // requests as they arrive
 	decoded     int64 // what they decode into, block data aside
 	work        int64 // jobs, scans and the ends of passes
@@ -34,8 +37,28 @@ func planMemory(limits Limits) memoryPlan {
 	connections := total / 16 / connectionBytes
 	garbage := total / 8
 	p := memoryPlan{
-		window: int32(window), readBuffer: int(readBuffer), connections: int(connections), messages: total / 8, decoded: total / 16,
+		window: int32(window), readBuffer: int(readBuffer), connections: int(connections), calls: calls,
+		messages: total / 8, decoded: total / 16,
 	}
 	p.work = total - programBytes - garbage - calls*(window+callOverhead) - connections*connectionBytes - p.messages - p.decoded
 	return p
+}
+
+// shares are that fraction of the plan's. Compressed requests and lists pass quickly, and use the room for garbage.
+func (p memoryPlan) shares(fraction float64) *shares {
+	part := func(whole int64) int64 { return int64(fraction * float64(whole)) }
+	// Each call may come on a connection of its own.
+	places := max(part(min(p.calls, int64(p.connections))), min(p.calls, 4))
+	sizes := [uses]int64{
+		calls: places, waits: places / 2, // so that there is always a place for the call that they wait for
+		packed: part(p.messages / 4), messages: part(p.messages), decoded: part(p.decoded), lists: part(p.messages / 4),
+	}
+	if fraction == 1 {
+		sizes[calls] = p.calls
+	}
+	s := new(shares)
+	for u, size := range sizes {
+		s[u] = share{semaphore.NewWeighted(size), size}
+	}
+	return s
 }

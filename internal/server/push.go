@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -11,35 +10,19 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/stream"
 )
 
 // Push scans a call's blocks apart from the job, and merges them into it at the end.
 func (s *Server) Push(rpc pb.ScreenService_PushServer) error {
 	ctx := rpc.Context()
-	first, err := rpc.Recv()
-	if err != nil {
-		return err
-	}
-	d, j, err := s.beginDelivery(ctx, first.JobId, first.Pass)
-	if err != nil {
-		return err
-	}
-	defer d.end()
-	jobKey := j.SampleKey()
-	summary, err := s.scanBlocks(ctx, j.NewScan(), func() (b *block.Block, err error) {
-		req := first
-		if first = nil; req == nil {
-			if req, err = rpc.Recv(); err != nil {
-				return nil, err
-			}
-		}
-		return req.Block, cmp.Or(d.stateKey(req.SampleKey, jobKey), d.checkSame(req.JobId, req.Pass))
+	added, received, err := deliver(ctx, s, rpc.Recv, func(j *job.Job, next func() (*pb.PushRequest, error)) (*stream.Summary, error) {
+		return s.scanBlocks(ctx, j.NewScan(), func() (*block.Block, error) {
+			req, err := next()
+			return req.GetBlock(), err
+		})
 	})
-	if err != nil {
-		return err
-	}
-	added, received, err := d.commit(ctx, summary)
 	if err != nil {
 		return err
 	}

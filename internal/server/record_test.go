@@ -47,7 +47,7 @@ func TestRecordARelease(t *testing.T) {
 	}
 	must(t, os.CopyFS(filepath.Join(kept, "state"), os.DirFS(live)))
 	for _, s := range stages {
-		text, err := protojson.Marshal(resume(t, api, s.id, problems[s.problem]))
+		text, err := protojson.Marshal(resume(t.Context(), t, api, s.id, problems[s.problem]))
 		must(t, err)
 		folder := filepath.Join(kept, "answers", s.problem)
 		must(t, os.MkdirAll(folder, 0o700))

@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"archive/tar"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -115,7 +116,7 @@ func TestJobsOfTheFirstReleaseFinishWithItsAnswers(t *testing.T) {
 			must(t, err)
 			var want pb.Job
 			must(t, protojson.Unmarshal(text, &want))
-			got := resume(t, s.API, want.Id, problems[path.Base(path.Dir(name))]).Result
+			got := resume(t.Context(), t, s.API, want.Id, problems[path.Base(path.Dir(name))]).Result
 			if len(got.Warnings) < len(want.Result.Warnings) || got.Warnings[0] != want.Result.Warnings[0] {
 				t.Errorf("warned %q, want %q", got.Warnings, want.Result.Warnings)
 			}
@@ -155,11 +156,13 @@ func unpack(t *testing.T, path string) fs.FS {
 }
 
 // resume finishes a job that has the first two blocks of its pass.
-func resume(t *testing.T, api servertest.API, id string, p *servertest.Problem) *pb.Job {
-	job := api.Get(t, id)
+func resume(ctx context.Context, t *testing.T, api servertest.API, id string, p *servertest.Problem) *pb.Job {
+	found, err := api.GetJob(ctx, &pb.GetJobRequest{JobId: id})
+	must(t, err)
+	job := found.Job
 	for unsent := p.Blocks[2:]; !job.Done; unsent = p.Blocks {
-		must(t, errorOf(api.Send(t.Context(), id, job.Pass, unsent...)))
-		reply, err := api.FinishPass(t.Context(), &pb.FinishPassRequest{JobId: id, Pass: job.Pass, Columns: p.Columns()})
+		must(t, errorOf(api.Send(ctx, id, job.Pass, unsent...)))
+		reply, err := api.FinishPass(ctx, &pb.FinishPassRequest{JobId: id, Pass: job.Pass, Columns: p.Columns()})
 		must(t, err)
 		job = reply.Job
 	}

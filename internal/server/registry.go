@@ -3,17 +3,13 @@ package server
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
 
-	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
-	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/server/store"
 )
 
@@ -25,13 +21,20 @@ type registry struct {
 
 	mu      sync.Mutex
 	entries map[string]*entry
-	making  int // jobs that count against the limit but are not entered yet
+	making  map[*entry]chan struct{} // jobs that count against the limits but are not entered yet
+	heirs   map[string]string        // see access.heirs
 }
 
-func (r *registry) newEntry(id, owner string, created time.Time) *entry {
+// user is a call on a job, or the end of one of its passes. The job's end cancels it.
+type user struct {
+	cancel context.CancelCauseFunc
+	idle   bool // it only waits, and so does not keep the job from expiring
+}
+
+func (r *registry) newEntry(id, owner string) *entry {
 	return &entry{
-		id: id, owner: owner, created: created, budget: r.budget,
-		turn: make(chan struct{}, 1), calls: map[*call]struct{}{}, lastUsed: time.Now(),
+		id: id, owner: owner, storedOwner: owner, budget: r.budget, claim: claim{owner: owner},
+		turn: make(chan struct{}, 1), passEnded: make(chan struct{}), users: map[*user]struct{}{}, lastUsed: time.Now(),
 	}
 }
 
@@ -41,91 +44,76 @@ func (r *registry) count() int {
 	return len(r.entries)
 }
 
-func (r *registry) create(ctx context.Context, req *pb.CreateJobRequest) (*entry, error) {
-	memory, err := job.Footprint(req)
-	if err != nil {
-		return nil, err
+// all includes the jobs that are being made. The caller has the lock.
+func (r *registry) all(yield func(*entry) bool) {
+	for _, e := range r.entries {
+		if !yield(e) {
+			return
+		}
 	}
-	if err := r.claimPlace(); err != nil {
-		return nil, err
-	}
-	e := r.newEntry(strings.ToLower(rand.Text()), callOf(ctx).owner, time.Now())
-	defer r.settlePlace(e)
-	if r.dir != nil {
-		e.file = r.dir.File(e.id, e.owner)
-		e.file.Created = e.created
-	}
-	if err := r.budget.admit(ctx, e.id, needsOf(memory, e.file != nil)); err != nil {
-		return nil, err
-	}
-	j, err := job.New(req)
-	if err != nil {
-		return nil, err
-	}
-	return e, e.publish(ctx, j)
-}
-
-func (r *registry) claimPlace() error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if len(r.entries)+r.making >= r.config.MaxJobs {
-		return fault.New(fault.ServerBusy, "the server holds its limit of %d jobs; delete finished ones, or raise its --max-jobs", r.config.MaxJobs)
-	}
-	r.making++
-	return nil
-}
-
-// settlePlace enters a job that was made, or gives back what a failed one took.
-func (r *registry) settlePlace(e *entry) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.making--
-	if e.current.Load() == nil {
-		r.budget.forget(e.id)
-	} else {
-		r.entries[e.id] = e
+	for e := range r.making {
+		if !yield(e) {
+			return
+		}
 	}
 }
 
 // Another caller's job is answered like one that never was.
-var errNoJob = fault.New(fault.JobNotFound, "there is no such job; check its id and your token. "+
-	"A job also goes when it is deleted, when it expires, and when a server without --state-dir restarts")
+var (
+	errNoJob = fault.New(fault.JobNotFound, "there is no such job; check its id and your token. "+
+		"A job also goes when it is deleted, when it expires, and when a server without --state-dir restarts")
+	errJobGone = fault.New(fault.JobNotFound, "the job expired or was deleted during this call")
+)
 
-func (r *registry) find(c *call, id string) (*entry, error) {
+func (r *registry) find(t *tenant, id string) (*entry, error) {
 	e := r.entries[id]
-	if e == nil || e.owner != c.owner {
+	if e == nil || !r.owns(t, e) {
 		return nil, errNoJob
 	}
 	return e, nil
 }
 
-// use finds the caller's job and keeps it from expiring until done. Deleting the job cancels the call.
+// use finds the caller's job and keeps it from expiring until done.
 func (r *registry) use(ctx context.Context, id string) (e *entry, done func(), err error) {
-	c := callOf(ctx)
+	return r.useAs(ctx, id, &user{cancel: callOf(ctx).cancel})
+}
+
+func (r *registry) useAs(ctx context.Context, id string, u *user) (e *entry, done func(), err error) {
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	if e, err = r.find(c, id); err != nil {
+	e, err = r.find(callOf(ctx).tenant, id)
+	r.mu.Unlock()
+	if err != nil {
 		return nil, nil, err
 	}
 	logging.AddFields(ctx, logging.Fields{"job", id})
 	if e.damage != nil {
 		return nil, nil, e.damage
 	}
-	e.calls[c] = struct{}{}
-	return e, func() {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		delete(e.calls, c)
-		e.lastUsed = time.Now()
-	}, nil
+	return e, r.join(e, u), nil
 }
 
-func (r *registry) list(owner string) []*entry {
+// join cancels the user at once if the job has gone.
+func (r *registry) join(e *entry, u *user) (leave func()) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.entries[e.id] != e {
+		u.cancel(errJobGone)
+	}
+	e.users[u], e.lastUsed = struct{}{}, time.Now()
+	return func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		delete(e.users, u)
+		e.lastUsed = time.Now()
+	}
+}
+
+func (r *registry) list(t *tenant) []*entry {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	var owned []*entry
 	for _, e := range r.entries {
-		if e.owner == owner && e.damage == nil {
+		if r.owns(t, e) && e.damage == nil {
 			owned = append(owned, e)
 		}
 	}
@@ -135,12 +123,9 @@ func (r *registry) list(owner string) []*entry {
 
 func (r *registry) delete(ctx context.Context, id string) error {
 	r.mu.Lock()
-	e, err := r.find(callOf(ctx), id)
+	e, err := r.find(callOf(ctx).tenant, id)
 	if err == nil {
-		delete(r.entries, id)
-		for c := range e.calls {
-			c.cancel(fault.New(fault.JobNotFound, "the job was deleted during this call"))
-		}
+		r.remove(e)
 	}
 	r.mu.Unlock()
 	if err != nil {
@@ -149,13 +134,20 @@ func (r *registry) delete(ctx context.Context, id string) error {
 	return r.erase(e, "job deleted")
 }
 
+func (r *registry) remove(e *entry) {
+	delete(r.entries, e.id)
+	for u := range e.users {
+		u.cancel(errJobGone)
+	}
+}
+
 // expire deletes the jobs that no call has named since the cutoff. Damaged ones stay for the operator.
 func (r *registry) expire(cutoff time.Time) (expired int) {
 	var idle []*entry
 	r.mu.Lock()
-	for id, e := range r.entries {
-		if len(e.calls) == 0 && e.lastUsed.Before(cutoff) && e.damage == nil {
-			delete(r.entries, id)
+	for _, e := range r.entries {
+		if e.lastUsed.Before(cutoff) && e.damage == nil && !e.inUse() {
+			r.remove(e)
 			idle = append(idle, e)
 		}
 	}
@@ -170,6 +162,15 @@ func (r *registry) expire(cutoff time.Time) (expired int) {
 	return expired
 }
 
+func (e *entry) inUse() bool {
+	for u := range e.users {
+		if !u.idle {
+			return true
+		}
+	}
+	return false
+}
+
 // erase ends a job that has left the map, or puts it back if its file will not go.
 func (r *registry) erase(e *entry, event string) error {
 	e.turn <- struct{}{}
@@ -182,7 +183,8 @@ func (r *registry) erase(e *entry, event string) error {
 			return err
 		}
 	}
-	r.budget.forget(e.id)
+	e.retire(e.current())
+	r.budget.forget(&e.claim)
 	r.config.Log.Info(event, "job", e.id)
 	return nil
 }

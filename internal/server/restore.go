@@ -1,7 +1,6 @@
 package server
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/screend/screend/internal/fault"
@@ -12,7 +11,7 @@ import (
 // openRegistry loads the state directory, if there is one. A damaged job is
 // entered with its error, and does not keep the others from running.
 func openRegistry(config *Config, budget *budget) (r *registry, err error) {
-	r = &registry{config: config, budget: budget, entries: map[string]*entry{}}
+	r = &registry{config: config, budget: budget, entries: map[string]*entry{}, making: map[*entry]chan struct{}{}}
 	if config.StateDir == "" {
 		return r, nil
 	}
@@ -32,33 +31,39 @@ func (r *registry) restoreAll() error {
 		return err
 	}
 	for _, file := range files {
-		j, damage := load(file)
-		e := r.newEntry(file.ID, file.Owner, file.Created)
-		e.file, e.damage, r.entries[e.id] = file, damage, e
-		if damage != nil {
-			r.config.Log.Error("damaged job", "job", e.id, "error", damage)
+		e := r.newEntry(file.ID, file.Owner)
+		e.file, r.entries[e.id] = file, e
+		if e.damage = e.load(); e.damage != nil {
+			r.config.Log.Error("damaged job", "job", e.id, "error", e.damage)
 			continue
 		}
-		if r.budget.admit(context.Background(), e.id, e.needs(j)) != nil {
+		r.budget.enter(&e.claim, e.needs(e.view))
+		if max(r.budget.reserved(), e.claim.peak()) > r.budget.capacity {
 			return fmt.Errorf("the %d jobs in %q do not fit in --max-memory %v; raise it, or move some of their files away",
 				len(files), r.config.StateDir, r.config.MaxMemory)
 		}
-		e.current.Store(j)
 	}
 	return nil
 }
 
-func load(file *store.File) (j *job.Job, err error) {
+func (e *entry) load() (err error) {
 	defer func() {
 		if problem := recover(); problem != nil {
 			err = fault.New(fault.StorageDamaged, "the job's records do not fit together (%v); delete the job and run it again", problem)
 		}
 	}()
-	records, err := file.Load()
+	records, err := e.file.Load()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return job.Restore(records)
+	origin := takeOrigin(records)
+	j, err := job.Restore(records)
+	if err != nil {
+		return err
+	}
+	e.created, e.origin = e.file.Created, origin
+	e.view, err = e.newView(j)
+	return err
 }
 
 func (r *registry) close() {

@@ -24,8 +24,8 @@ const (
 
 // Scan answers a query that belongs to no job here.
 func (s *Server) Scan(rpc pb.ScreenService_ScanServer) error {
-	memory := &holding{ctx: rpc.Context(), budget: s.budget}
-	defer memory.release()
+	memory := &holding{ctx: rpc.Context(), step: &step{budget: s.budget, claim: &claim{owner: callOf(rpc.Context()).tenant.owner}}}
+	defer memory.step.end()
 	parts := &scanParts{rpc: rpc}
 	query, err := s.readQuery(parts, memory)
 	if err != nil {
@@ -33,7 +33,7 @@ func (s *Server) Scan(rpc pb.ScreenService_ScanServer) error {
 	}
 	earlier, err := readSummaries(parts, query, memory)
 	if err != nil {
-		return err
+		return beyondRetry(err)
 	}
 	summary, err := s.scanBlocks(rpc.Context(), stream.NewScan(query, earlier), parts.block)
 	if err == nil && earlier != nil {
@@ -73,7 +73,7 @@ func (s *Server) readQuery(parts *scanParts, memory *holding) (*stream.Query, er
 	if err := s.config.checkSamples(query.Samples()); err != nil {
 		return nil, err
 	}
-	return query, memory.add(spaceBytes*int64(query.Samples()) + mebibyte)
+	return query, memory.add(spaceBytes*int64(query.Samples()) + sendingBytes + mebibyte)
 }
 
 // decodeQuery reserves more until the query fits, since its bands can take far more memory than bytes.
@@ -150,28 +150,21 @@ var errScanOrder = fault.New(fault.InvalidBlock, "the scan's messages are out of
 // holding is a reservation that grows.
 type holding struct {
 	ctx          context.Context
-	budget       *budget
+	step         *step
 	needed, held int64
-	releases     []func()
 }
 
 func (h *holding) add(bytes int64) error {
-	if bytes < 0 || bytes > h.budget.capacity-h.needed {
-		return h.budget.tooLarge(max(bytes, h.needed+bytes))
+	if scope := h.step.budget.scopeOf(h.step.claim.owner); bytes < 0 || bytes > scope.capacity-h.needed {
+		return scope.tooLarge(max(bytes, h.needed+bytes), "give the job fewer `contenders`, or ")
 	}
 	if h.needed += bytes; h.needed <= h.held {
 		return nil
 	}
 	more := max(h.needed-h.held, mebibyte)
-	release, err := h.budget.takeStep(h.ctx, more)
+	err := h.step.grow(h.ctx, more)
 	if err == nil {
-		h.held, h.releases = h.held+more, append(h.releases, release)
+		h.held += more
 	}
 	return err
-}
-
-func (h *holding) release() {
-	for _, release := range h.releases {
-		release()
-	}
 }

@@ -7,10 +7,9 @@ import (
 	"math"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"golang.org/x/net/netutil"
-	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/experimental"
@@ -29,14 +28,21 @@ const maxHeaderBytes = 16 * kibibyte
 type Server struct {
 	pb.UnimplementedScreenServiceServer
 	config  Config
-	access  access
 	metrics *metrics
 	jobs    *registry
 
-	plan              memoryPlan
-	budget            *budget
-	messages, decoded *semaphore.Weighted
-	slots             chan struct{} // one for each call in flight
+	access    atomic.Pointer[access]
+	reloading sync.Mutex
+
+	plan   memoryPlan
+	budget *budget
+	shares *shares
+	calls  atomic.Int64 // in flight
+
+	stopping <-chan struct{}
+	// working is the finishers' context, which outlasts every call.
+	working   context.Context
+	finishers sync.WaitGroup
 
 	listener, metricsListener net.Listener
 	metricsLocal              bool
@@ -49,12 +55,10 @@ func Listen(config Config) (_ *Server, err error) {
 		return nil, err
 	}
 	plan := planMemory(config.Limits)
-	s := &Server{
-		config: config, plan: plan, budget: newBudget(plan.work), slots: make(chan struct{}, config.MaxStreams),
-		messages: semaphore.NewWeighted(plan.messages), decoded: semaphore.NewWeighted(plan.decoded),
-	}
+	s := &Server{config: config, plan: plan, budget: newBudget(plan.work), shares: plan.shares(1)}
 	s.metrics = newMetrics(s)
-	if s.access, err = loadAccess(&config); err != nil {
+	allowed, err := loadAccess(&config, new(access))
+	if err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -62,17 +66,18 @@ func Listen(config Config) (_ *Server, err error) {
 			s.close()
 		}
 	}()
-	if s.listener, _, err = s.access.listen(config.Listen); err != nil {
+	if s.listener, _, err = allowed.listen(config.Listen); err != nil {
 		return nil, err
 	}
 	if config.MetricsListen != "" {
-		if s.metricsListener, s.metricsLocal, err = s.access.listen(config.MetricsListen); err != nil {
+		if s.metricsListener, s.metricsLocal, err = allowed.listen(config.MetricsListen); err != nil {
 			return nil, err
 		}
 	}
 	if s.jobs, err = openRegistry(&s.config, s.budget); err != nil {
 		return nil, err
 	}
+	s.enforce(allowed)
 	return s, nil
 }
 
@@ -85,6 +90,8 @@ func (s *Server) Serve(ctx, hurry context.Context) error {
 	defer s.background.Wait()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	working, stopWork := context.WithCancelCause(context.Background())
+	s.stopping, s.working = ctx.Done(), working
 
 	rpc, status := grpc.NewServer(s.options()...), health.NewServer()
 	rpc.RegisterService(asStreams(pb.ScreenService_ServiceDesc), s)
@@ -99,16 +106,20 @@ func (s *Server) Serve(ctx, hurry context.Context) error {
 	s.background.Go(func() { s.expireJobs(ctx) })
 	s.background.Go(func() {
 		<-ctx.Done()
-		s.config.Log.Info("stopping", "calls", len(s.slots))
+		s.config.Log.Info("stopping", "calls", s.calls.Load())
 		status.Shutdown()
 		grace, cancel := context.WithTimeout(hurry, s.config.StopTimeout)
 		defer cancel()
-		defer context.AfterFunc(grace, rpc.Stop)()
+		defer context.AfterFunc(grace, func() { stopWork(errStopping); rpc.Stop() })()
 		rpc.GracefulStop()
+		if s.jobs.dir == nil { // their work could not be kept
+			stopWork(errStopping)
+		}
+		s.finishers.Wait()
 	})
-	s.config.Log.Info("serving", "address", s.Address(), "jobs", s.jobs.count(), "max_memory", s.config.MaxMemory.String(),
-		"tokens", s.config.TokenFile != "", "tls", s.config.TLSCert != "", "client_certificates", s.config.TLSClientCA != "", "state_dir", s.config.StateDir != "")
-	if err := rpc.Serve(netutil.LimitListener(s.listener, s.plan.connections)); ctx.Err() == nil {
+	s.config.Log.Info("serving", "address", s.Address(), "jobs", s.jobs.count(), "unreachable_jobs", s.jobs.unreachable(s.access.Load()),
+		"max_memory", s.config.MaxMemory.String(), "tokens", s.config.TokenFile != "", "tls", s.config.TLSCert != "", "client_certificates", s.config.TLSClientCA != "", "state_dir", s.config.StateDir != "")
+	if err := rpc.Serve(limitConnections(s.listener, s.plan.connections)); ctx.Err() == nil {
 		return err
 	}
 	return nil
@@ -120,6 +131,7 @@ func (s *Server) options() []grpc.ServerOption {
 		grpc.InTapHandle(cancellable),
 		grpc.WaitForHandlers(true),
 		grpc.ForceServerCodecV2(wire.Codec{}),
+		grpc.RPCDecompressor(grpc.NewGZIPDecompressor()), //nolint:staticcheck // a registered compressor would compress the replies too
 		experimental.BufferPool(wire.Buffers),
 		grpc.ReadBufferSize(s.plan.readBuffer),
 		grpc.WriteBufferSize(writeBuffer),
@@ -133,13 +145,11 @@ func (s *Server) options() []grpc.ServerOption {
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: time.Minute, MaxConnectionIdle: 5 * time.Minute}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
 	}
-	if s.access.tls != nil {
-		options = append(options, grpc.Creds(credentials.NewTLS(s.access.tls)))
+	if s.config.TLSCert != "" {
+		options = append(options, grpc.Creds(loggedHandshakes{credentials.NewTLS(s.currentTLS()), s.config.Log}))
 	}
 	return options
 }
-
-func (s *Server) maxMessage() Size { return min(s.config.MaxMessageSize, Size(s.plan.messages)) }
 
 func (s *Server) expireJobs(ctx context.Context) {
 	ticker := time.NewTicker(min(max(s.config.JobTimeout/4, time.Millisecond), time.Minute))

@@ -19,6 +19,9 @@ func (Codec) Name() string { return "proto" }
 // copy, but a cancelled call never says when it has stopped reading them, and they
 // may be a window on a file that is about to be unmapped.
 func (Codec) Marshal(v any) (mem.BufferSlice, error) {
+	if loan, ok := v.(*Loan); ok {
+		return loan.parts, nil
+	}
 	message, ok := v.(proto.Message)
 	if !ok {
 		return nil, fmt.Errorf("%T is not a protobuf message", v)

@@ -25,6 +25,7 @@ const (
 type transportStream interface {
 	ReadMessageHeader(header []byte) error
 	Read(n int) (mem.BufferSlice, error)
+	RecvCompress() string
 }
 
 // Reader takes a call's requests straight from the transport. RecvMsg would hold
@@ -33,6 +34,8 @@ type Reader struct {
 	stream transportStream
 	alive  func()
 	unread int
+	// Compressed says whether the message that Next announced needs Expand.
+	Compressed bool
 }
 
 // NewReader reads the requests of a server handler's call, and calls alive whenever bytes arrive.
@@ -52,8 +55,8 @@ func (r *Reader) Next() (size int, err error) {
 	}
 	r.alive()
 	r.unread = int(binary.BigEndian.Uint32(header[1:]))
-	if header[0] != 0 {
-		return 0, fault.New(fault.InvalidBlock, "the message is compressed; turn gRPC compression off")
+	if r.Compressed = header[0] != 0; r.Compressed && r.stream.RecvCompress() != "gzip" {
+		return 0, fault.New(fault.InvalidBlock, "the message is marked as compressed, but its call does not name gzip; turn gRPC compression off")
 	}
 	return r.unread, nil
 }
@@ -61,20 +64,21 @@ func (r *Reader) Next() (size int, err error) {
 // Unread is how much of the message is still to come.
 func (r *Reader) Unread() int { return r.unread }
 
-// Body reads the message that Next announced, placing any block's data at the
-// start of a cache line. The bytes are valid until free is called.
-func (r *Reader) Body() (data []byte, free func(), err error) {
+// Body reads the message that Next announced. The bytes are valid until free is called.
+func (r *Reader) Body() (data []byte, free func(), err error) { return aligned(r.unread, r.fill) }
+
+// aligned reads a message, placing any block's data at the start of a cache line.
+func aligned(size int, fill func([]byte) error) (data []byte, free func(), err error) {
 	var head [256]byte
-	size := r.unread
 	start := head[:min(size, len(head))]
-	if err := r.fill(start); err != nil {
+	if err := fill(start); err != nil {
 		return nil, nil, err
 	}
 	buffer := Buffers.Get(size + cacheLine)
 	free = func() { Buffers.Put(buffer) }
 	shift := -(uintptr(unsafe.Pointer(&(*buffer)[0])) + uintptr(dataOffset(start))) % cacheLine
 	data = (*buffer)[shift:][:size]
-	if err := r.fill(data[copy(data, start):]); err != nil {
+	if err := fill(data[copy(data, start):]); err != nil {
 		free()
 		return nil, nil, err
 	}

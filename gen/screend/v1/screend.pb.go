@@ -515,7 +515,7 @@ type Options struct {
 	// End after one pass, with intervals that contain the exact ones. Default false.
 	OnePass bool `protobuf:"varint,9,opt,name=one_pass,json=onePass,proto3" json:"one_pass,omitempty"`
 	// How many of the best columns a pass keeps whole; at least k. Default
-	// max(4096, 4k), or as many as fit in 128 MiB.
+	// max(4096, 4k), or as many as fit in 128 MiB, or fewer on a server that has no room for those.
 	Contenders *int32 `protobuf:"varint,10,opt,name=contenders,proto3,oneof" json:"contenders,omitempty"`
 	// Select on the response plus noise of variance randomize * sigma^2. Default: no noise.
 	Randomize *float64 `protobuf:"fixed64,11,opt,name=randomize,proto3,oneof" json:"randomize,omitempty"`
@@ -1669,7 +1669,7 @@ type Job struct {
 	// When the job was made, in seconds since 1970 UTC.
 	CreatedUnix int64 `protobuf:"varint,10,opt,name=created_unix,json=createdUnix,proto3" json:"created_unix,omitempty"`
 	// The server's release, such as "0.2.0". Empty from 0.1.0, which ignores condition,
-	// threshold, contrast, family, weights and event: check it before relying on those.
+	// threshold, contrast, family, weights, event and request_id: check it before relying on those.
 	Release       string `protobuf:"bytes,11,opt,name=release,proto3" json:"release,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1807,7 +1807,10 @@ type CreateJobRequest struct {
 	Weights []float64 `protobuf:"fixed64,8,rep,packed,name=weights,proto3" json:"weights,omitempty"`
 	// FAMILY_COX only, and required there. For each sample, 1 if its time is that of an
 	// event and 0 if it is censored (or 2 and 1, as R allows); NaN drops the sample.
-	Event         []float64 `protobuf:"fixed64,9,rep,packed,name=event,proto3" json:"event,omitempty"`
+	Event []float64 `protobuf:"fixed64,9,rep,packed,name=event,proto3" json:"event,omitempty"`
+	// Any short text of the caller's choice. While the job exists, the same request with the
+	// same id returns it as it stands, and another request with that id is refused. Default: none.
+	RequestId     string `protobuf:"bytes,10,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1905,10 +1908,17 @@ func (x *CreateJobRequest) GetEvent() []float64 {
 	return nil
 }
 
+func (x *CreateJobRequest) GetRequestId() string {
+	if x != nil {
+		return x.RequestId
+	}
+	return ""
+}
+
 // The new job.
 type CreateJobResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// In its first pass.
+	// In its first pass, unless the request was a repeat.
 	Job           *Job `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2281,6 +2291,107 @@ func (x *GetJobResponse) GetJob() *Job {
 	return nil
 }
 
+// Names what to wait for.
+type WaitJobRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	JobId string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
+	// The pass whose end to wait for, from 1. Default: the last, so as to get the result.
+	Pass          int32 `protobuf:"varint,2,opt,name=pass,proto3" json:"pass,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WaitJobRequest) Reset() {
+	*x = WaitJobRequest{}
+	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WaitJobRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WaitJobRequest) ProtoMessage() {}
+
+func (x *WaitJobRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WaitJobRequest.ProtoReflect.Descriptor instead.
+func (*WaitJobRequest) Descriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *WaitJobRequest) GetJobId() string {
+	if x != nil {
+		return x.JobId
+	}
+	return ""
+}
+
+func (x *WaitJobRequest) GetPass() int32 {
+	if x != nil {
+		return x.Pass
+	}
+	return 0
+}
+
+// The job after the wait.
+type WaitJobResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Done, or in a later pass.
+	Job           *Job `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WaitJobResponse) Reset() {
+	*x = WaitJobResponse{}
+	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WaitJobResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WaitJobResponse) ProtoMessage() {}
+
+func (x *WaitJobResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WaitJobResponse.ProtoReflect.Descriptor instead.
+func (*WaitJobResponse) Descriptor() ([]byte, []int) {
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *WaitJobResponse) GetJob() *Job {
+	if x != nil {
+		return x.Job
+	}
+	return nil
+}
+
 // Asks for all of the caller's jobs.
 type ListJobsRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2290,7 +2401,7 @@ type ListJobsRequest struct {
 
 func (x *ListJobsRequest) Reset() {
 	*x = ListJobsRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	mi := &file_screend_v1_screend_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2302,7 +2413,7 @@ func (x *ListJobsRequest) String() string {
 func (*ListJobsRequest) ProtoMessage() {}
 
 func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[19]
+	mi := &file_screend_v1_screend_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2315,7 +2426,7 @@ func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsRequest.ProtoReflect.Descriptor instead.
 func (*ListJobsRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{19}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{21}
 }
 
 // The caller's jobs.
@@ -2329,7 +2440,7 @@ type ListJobsResponse struct {
 
 func (x *ListJobsResponse) Reset() {
 	*x = ListJobsResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	mi := &file_screend_v1_screend_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2341,7 +2452,7 @@ func (x *ListJobsResponse) String() string {
 func (*ListJobsResponse) ProtoMessage() {}
 
 func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[20]
+	mi := &file_screend_v1_screend_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2354,7 +2465,7 @@ func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsResponse.ProtoReflect.Descriptor instead.
 func (*ListJobsResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{20}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ListJobsResponse) GetJobs() []*Job {
@@ -2375,7 +2486,7 @@ type DeleteJobRequest struct {
 
 func (x *DeleteJobRequest) Reset() {
 	*x = DeleteJobRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[21]
+	mi := &file_screend_v1_screend_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2387,7 +2498,7 @@ func (x *DeleteJobRequest) String() string {
 func (*DeleteJobRequest) ProtoMessage() {}
 
 func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[21]
+	mi := &file_screend_v1_screend_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2400,7 +2511,7 @@ func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobRequest.ProtoReflect.Descriptor instead.
 func (*DeleteJobRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{21}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *DeleteJobRequest) GetJobId() string {
@@ -2419,7 +2530,7 @@ type DeleteJobResponse struct {
 
 func (x *DeleteJobResponse) Reset() {
 	*x = DeleteJobResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[22]
+	mi := &file_screend_v1_screend_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2431,7 +2542,7 @@ func (x *DeleteJobResponse) String() string {
 func (*DeleteJobResponse) ProtoMessage() {}
 
 func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[22]
+	mi := &file_screend_v1_screend_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2444,7 +2555,7 @@ func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobResponse.ProtoReflect.Descriptor instead.
 func (*DeleteJobResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{22}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{24}
 }
 
 // Names the pass whose query is wanted.
@@ -2460,7 +2571,7 @@ type GetQueryRequest struct {
 
 func (x *GetQueryRequest) Reset() {
 	*x = GetQueryRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[23]
+	mi := &file_screend_v1_screend_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2472,7 +2583,7 @@ func (x *GetQueryRequest) String() string {
 func (*GetQueryRequest) ProtoMessage() {}
 
 func (x *GetQueryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[23]
+	mi := &file_screend_v1_screend_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2485,7 +2596,7 @@ func (x *GetQueryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetQueryRequest.ProtoReflect.Descriptor instead.
 func (*GetQueryRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{23}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *GetQueryRequest) GetJobId() string {
@@ -2513,7 +2624,7 @@ type GetQueryResponse struct {
 
 func (x *GetQueryResponse) Reset() {
 	*x = GetQueryResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[24]
+	mi := &file_screend_v1_screend_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2525,7 +2636,7 @@ func (x *GetQueryResponse) String() string {
 func (*GetQueryResponse) ProtoMessage() {}
 
 func (x *GetQueryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[24]
+	mi := &file_screend_v1_screend_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2538,7 +2649,7 @@ func (x *GetQueryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetQueryResponse.ProtoReflect.Descriptor instead.
 func (*GetQueryResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{24}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *GetQueryResponse) GetPiece() []byte {
@@ -2565,7 +2676,7 @@ type ScanRequest struct {
 
 func (x *ScanRequest) Reset() {
 	*x = ScanRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[25]
+	mi := &file_screend_v1_screend_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2577,7 +2688,7 @@ func (x *ScanRequest) String() string {
 func (*ScanRequest) ProtoMessage() {}
 
 func (x *ScanRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[25]
+	mi := &file_screend_v1_screend_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2590,7 +2701,7 @@ func (x *ScanRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ScanRequest.ProtoReflect.Descriptor instead.
 func (*ScanRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{25}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *ScanRequest) GetPart() isScanRequest_Part {
@@ -2664,7 +2775,7 @@ type ScanResponse struct {
 
 func (x *ScanResponse) Reset() {
 	*x = ScanResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[26]
+	mi := &file_screend_v1_screend_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2676,7 +2787,7 @@ func (x *ScanResponse) String() string {
 func (*ScanResponse) ProtoMessage() {}
 
 func (x *ScanResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[26]
+	mi := &file_screend_v1_screend_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2689,7 +2800,7 @@ func (x *ScanResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ScanResponse.ProtoReflect.Descriptor instead.
 func (*ScanResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{26}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ScanResponse) GetPiece() []byte {
@@ -2707,14 +2818,16 @@ type PushSummaryRequest struct {
 	// The pass that the summary is for, from 1. Required in the first message.
 	Pass int32 `protobuf:"varint,2,opt,name=pass,proto3" json:"pass,omitempty"`
 	// The next bytes of the summary.
-	Piece         []byte `protobuf:"bytes,3,opt,name=piece,proto3" json:"piece,omitempty"`
+	Piece []byte `protobuf:"bytes,3,opt,name=piece,proto3" json:"piece,omitempty"`
+	// See CreateJobRequest.sample_key. Default: no check.
+	SampleKey     string `protobuf:"bytes,4,opt,name=sample_key,json=sampleKey,proto3" json:"sample_key,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PushSummaryRequest) Reset() {
 	*x = PushSummaryRequest{}
-	mi := &file_screend_v1_screend_proto_msgTypes[27]
+	mi := &file_screend_v1_screend_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2726,7 +2839,7 @@ func (x *PushSummaryRequest) String() string {
 func (*PushSummaryRequest) ProtoMessage() {}
 
 func (x *PushSummaryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[27]
+	mi := &file_screend_v1_screend_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2739,7 +2852,7 @@ func (x *PushSummaryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushSummaryRequest.ProtoReflect.Descriptor instead.
 func (*PushSummaryRequest) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{27}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *PushSummaryRequest) GetJobId() string {
@@ -2763,6 +2876,13 @@ func (x *PushSummaryRequest) GetPiece() []byte {
 	return nil
 }
 
+func (x *PushSummaryRequest) GetSampleKey() string {
+	if x != nil {
+		return x.SampleKey
+	}
+	return ""
+}
+
 // The acknowledgement, as for Push.
 type PushSummaryResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -2776,7 +2896,7 @@ type PushSummaryResponse struct {
 
 func (x *PushSummaryResponse) Reset() {
 	*x = PushSummaryResponse{}
-	mi := &file_screend_v1_screend_proto_msgTypes[28]
+	mi := &file_screend_v1_screend_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2788,7 +2908,7 @@ func (x *PushSummaryResponse) String() string {
 func (*PushSummaryResponse) ProtoMessage() {}
 
 func (x *PushSummaryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_screend_v1_screend_proto_msgTypes[28]
+	mi := &file_screend_v1_screend_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2801,7 +2921,7 @@ func (x *PushSummaryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PushSummaryResponse.ProtoReflect.Descriptor instead.
 func (*PushSummaryResponse) Descriptor() ([]byte, []int) {
-	return file_screend_v1_screend_proto_rawDescGZIP(), []int{28}
+	return file_screend_v1_screend_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *PushSummaryResponse) GetColumnsAdded() int64 {
@@ -2970,7 +3090,7 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x06result\x18\t \x01(\v2\x12.screend.v1.ResultR\x06result\x12!\n" +
 	"\fcreated_unix\x18\n" +
 	" \x01(\x03R\vcreatedUnix\x12\x18\n" +
-	"\arelease\x18\v \x01(\tR\arelease\"\xc9\x02\n" +
+	"\arelease\x18\v \x01(\tR\arelease\"\xe8\x02\n" +
 	"\x10CreateJobRequest\x12\f\n" +
 	"\x01y\x18\x01 \x03(\x01R\x01y\x125\n" +
 	"\n" +
@@ -2984,7 +3104,10 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\n" +
 	"note_codes\x18\a \x03(\tR\tnoteCodes\x12\x18\n" +
 	"\aweights\x18\b \x03(\x01R\aweights\x12\x14\n" +
-	"\x05event\x18\t \x03(\x01R\x05event\"6\n" +
+	"\x05event\x18\t \x03(\x01R\x05event\x12\x1d\n" +
+	"\n" +
+	"request_id\x18\n" +
+	" \x01(\tR\trequestId\"6\n" +
 	"\x11CreateJobResponse\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.screend.v1.JobR\x03job\"\x80\x01\n" +
 	"\vPushRequest\x12\x15\n" +
@@ -3005,6 +3128,11 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\rGetJobRequest\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\"3\n" +
 	"\x0eGetJobResponse\x12!\n" +
+	"\x03job\x18\x01 \x01(\v2\x0f.screend.v1.JobR\x03job\";\n" +
+	"\x0eWaitJobRequest\x12\x15\n" +
+	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x12\n" +
+	"\x04pass\x18\x02 \x01(\x05R\x04pass\"4\n" +
+	"\x0fWaitJobResponse\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.screend.v1.JobR\x03job\"\x11\n" +
 	"\x0fListJobsRequest\"7\n" +
 	"\x10ListJobsResponse\x12#\n" +
@@ -3024,11 +3152,13 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x05block\x18\x03 \x01(\v2\x11.screend.v1.BlockH\x00R\x05blockB\x06\n" +
 	"\x04part\"$\n" +
 	"\fScanResponse\x12\x14\n" +
-	"\x05piece\x18\x01 \x01(\fR\x05piece\"U\n" +
+	"\x05piece\x18\x01 \x01(\fR\x05piece\"t\n" +
 	"\x12PushSummaryRequest\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x12\n" +
 	"\x04pass\x18\x02 \x01(\x05R\x04pass\x12\x14\n" +
-	"\x05piece\x18\x03 \x01(\fR\x05piece\"e\n" +
+	"\x05piece\x18\x03 \x01(\fR\x05piece\x12\x1d\n" +
+	"\n" +
+	"sample_key\x18\x04 \x01(\tR\tsampleKey\"e\n" +
 	"\x13PushSummaryResponse\x12#\n" +
 	"\rcolumns_added\x18\x01 \x01(\x03R\fcolumnsAdded\x12)\n" +
 	"\x10columns_received\x18\x02 \x01(\x03R\x0fcolumnsReceived*\x97\x01\n" +
@@ -3085,13 +3215,14 @@ const file_screend_v1_screend_proto_rawDesc = "" +
 	"\x12REASON_SERVER_BUSY\x10\v\x12\x1a\n" +
 	"\x16REASON_UNAUTHENTICATED\x10\f\x12\x19\n" +
 	"\x15REASON_STORAGE_FAILED\x10\r\x12\x1a\n" +
-	"\x16REASON_STORAGE_DAMAGED\x10\x0e2\x8f\x05\n" +
+	"\x16REASON_STORAGE_DAMAGED\x10\x0e2\xd3\x05\n" +
 	"\rScreenService\x12H\n" +
 	"\tCreateJob\x12\x1c.screend.v1.CreateJobRequest\x1a\x1d.screend.v1.CreateJobResponse\x12;\n" +
 	"\x04Push\x12\x17.screend.v1.PushRequest\x1a\x18.screend.v1.PushResponse(\x01\x12K\n" +
 	"\n" +
 	"FinishPass\x12\x1d.screend.v1.FinishPassRequest\x1a\x1e.screend.v1.FinishPassResponse\x12?\n" +
-	"\x06GetJob\x12\x19.screend.v1.GetJobRequest\x1a\x1a.screend.v1.GetJobResponse\x12E\n" +
+	"\x06GetJob\x12\x19.screend.v1.GetJobRequest\x1a\x1a.screend.v1.GetJobResponse\x12B\n" +
+	"\aWaitJob\x12\x1a.screend.v1.WaitJobRequest\x1a\x1b.screend.v1.WaitJobResponse\x12E\n" +
 	"\bListJobs\x12\x1b.screend.v1.ListJobsRequest\x1a\x1c.screend.v1.ListJobsResponse\x12H\n" +
 	"\tDeleteJob\x12\x1c.screend.v1.DeleteJobRequest\x1a\x1d.screend.v1.DeleteJobResponse\x12G\n" +
 	"\bGetQuery\x12\x1b.screend.v1.GetQueryRequest\x1a\x1c.screend.v1.GetQueryResponse0\x01\x12=\n" +
@@ -3111,7 +3242,7 @@ func file_screend_v1_screend_proto_rawDescGZIP() []byte {
 }
 
 var file_screend_v1_screend_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_screend_v1_screend_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
+var file_screend_v1_screend_proto_msgTypes = make([]protoimpl.MessageInfo, 31)
 var file_screend_v1_screend_proto_goTypes = []any{
 	(Method)(0),                 // 0: screend.v1.Method
 	(Target)(0),                 // 1: screend.v1.Target
@@ -3139,16 +3270,18 @@ var file_screend_v1_screend_proto_goTypes = []any{
 	(*FinishPassResponse)(nil),  // 23: screend.v1.FinishPassResponse
 	(*GetJobRequest)(nil),       // 24: screend.v1.GetJobRequest
 	(*GetJobResponse)(nil),      // 25: screend.v1.GetJobResponse
-	(*ListJobsRequest)(nil),     // 26: screend.v1.ListJobsRequest
-	(*ListJobsResponse)(nil),    // 27: screend.v1.ListJobsResponse
-	(*DeleteJobRequest)(nil),    // 28: screend.v1.DeleteJobRequest
-	(*DeleteJobResponse)(nil),   // 29: screend.v1.DeleteJobResponse
-	(*GetQueryRequest)(nil),     // 30: screend.v1.GetQueryRequest
-	(*GetQueryResponse)(nil),    // 31: screend.v1.GetQueryResponse
-	(*ScanRequest)(nil),         // 32: screend.v1.ScanRequest
-	(*ScanResponse)(nil),        // 33: screend.v1.ScanResponse
-	(*PushSummaryRequest)(nil),  // 34: screend.v1.PushSummaryRequest
-	(*PushSummaryResponse)(nil), // 35: screend.v1.PushSummaryResponse
+	(*WaitJobRequest)(nil),      // 26: screend.v1.WaitJobRequest
+	(*WaitJobResponse)(nil),     // 27: screend.v1.WaitJobResponse
+	(*ListJobsRequest)(nil),     // 28: screend.v1.ListJobsRequest
+	(*ListJobsResponse)(nil),    // 29: screend.v1.ListJobsResponse
+	(*DeleteJobRequest)(nil),    // 30: screend.v1.DeleteJobRequest
+	(*DeleteJobResponse)(nil),   // 31: screend.v1.DeleteJobResponse
+	(*GetQueryRequest)(nil),     // 32: screend.v1.GetQueryRequest
+	(*GetQueryResponse)(nil),    // 33: screend.v1.GetQueryResponse
+	(*ScanRequest)(nil),         // 34: screend.v1.ScanRequest
+	(*ScanResponse)(nil),        // 35: screend.v1.ScanResponse
+	(*PushSummaryRequest)(nil),  // 36: screend.v1.PushSummaryRequest
+	(*PushSummaryResponse)(nil), // 37: screend.v1.PushSummaryResponse
 }
 var file_screend_v1_screend_proto_depIdxs = []int32{
 	0,  // 0: screend.v1.Options.method:type_name -> screend.v1.Method
@@ -3179,31 +3312,34 @@ var file_screend_v1_screend_proto_depIdxs = []int32{
 	12, // 25: screend.v1.PushRequest.block:type_name -> screend.v1.Block
 	17, // 26: screend.v1.FinishPassResponse.job:type_name -> screend.v1.Job
 	17, // 27: screend.v1.GetJobResponse.job:type_name -> screend.v1.Job
-	17, // 28: screend.v1.ListJobsResponse.jobs:type_name -> screend.v1.Job
-	12, // 29: screend.v1.ScanRequest.block:type_name -> screend.v1.Block
-	18, // 30: screend.v1.ScreenService.CreateJob:input_type -> screend.v1.CreateJobRequest
-	20, // 31: screend.v1.ScreenService.Push:input_type -> screend.v1.PushRequest
-	22, // 32: screend.v1.ScreenService.FinishPass:input_type -> screend.v1.FinishPassRequest
-	24, // 33: screend.v1.ScreenService.GetJob:input_type -> screend.v1.GetJobRequest
-	26, // 34: screend.v1.ScreenService.ListJobs:input_type -> screend.v1.ListJobsRequest
-	28, // 35: screend.v1.ScreenService.DeleteJob:input_type -> screend.v1.DeleteJobRequest
-	30, // 36: screend.v1.ScreenService.GetQuery:input_type -> screend.v1.GetQueryRequest
-	32, // 37: screend.v1.ScreenService.Scan:input_type -> screend.v1.ScanRequest
-	34, // 38: screend.v1.ScreenService.PushSummary:input_type -> screend.v1.PushSummaryRequest
-	19, // 39: screend.v1.ScreenService.CreateJob:output_type -> screend.v1.CreateJobResponse
-	21, // 40: screend.v1.ScreenService.Push:output_type -> screend.v1.PushResponse
-	23, // 41: screend.v1.ScreenService.FinishPass:output_type -> screend.v1.FinishPassResponse
-	25, // 42: screend.v1.ScreenService.GetJob:output_type -> screend.v1.GetJobResponse
-	27, // 43: screend.v1.ScreenService.ListJobs:output_type -> screend.v1.ListJobsResponse
-	29, // 44: screend.v1.ScreenService.DeleteJob:output_type -> screend.v1.DeleteJobResponse
-	31, // 45: screend.v1.ScreenService.GetQuery:output_type -> screend.v1.GetQueryResponse
-	33, // 46: screend.v1.ScreenService.Scan:output_type -> screend.v1.ScanResponse
-	35, // 47: screend.v1.ScreenService.PushSummary:output_type -> screend.v1.PushSummaryResponse
-	39, // [39:48] is the sub-list for method output_type
-	30, // [30:39] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	17, // 28: screend.v1.WaitJobResponse.job:type_name -> screend.v1.Job
+	17, // 29: screend.v1.ListJobsResponse.jobs:type_name -> screend.v1.Job
+	12, // 30: screend.v1.ScanRequest.block:type_name -> screend.v1.Block
+	18, // 31: screend.v1.ScreenService.CreateJob:input_type -> screend.v1.CreateJobRequest
+	20, // 32: screend.v1.ScreenService.Push:input_type -> screend.v1.PushRequest
+	22, // 33: screend.v1.ScreenService.FinishPass:input_type -> screend.v1.FinishPassRequest
+	24, // 34: screend.v1.ScreenService.GetJob:input_type -> screend.v1.GetJobRequest
+	26, // 35: screend.v1.ScreenService.WaitJob:input_type -> screend.v1.WaitJobRequest
+	28, // 36: screend.v1.ScreenService.ListJobs:input_type -> screend.v1.ListJobsRequest
+	30, // 37: screend.v1.ScreenService.DeleteJob:input_type -> screend.v1.DeleteJobRequest
+	32, // 38: screend.v1.ScreenService.GetQuery:input_type -> screend.v1.GetQueryRequest
+	34, // 39: screend.v1.ScreenService.Scan:input_type -> screend.v1.ScanRequest
+	36, // 40: screend.v1.ScreenService.PushSummary:input_type -> screend.v1.PushSummaryRequest
+	19, // 41: screend.v1.ScreenService.CreateJob:output_type -> screend.v1.CreateJobResponse
+	21, // 42: screend.v1.ScreenService.Push:output_type -> screend.v1.PushResponse
+	23, // 43: screend.v1.ScreenService.FinishPass:output_type -> screend.v1.FinishPassResponse
+	25, // 44: screend.v1.ScreenService.GetJob:output_type -> screend.v1.GetJobResponse
+	27, // 45: screend.v1.ScreenService.WaitJob:output_type -> screend.v1.WaitJobResponse
+	29, // 46: screend.v1.ScreenService.ListJobs:output_type -> screend.v1.ListJobsResponse
+	31, // 47: screend.v1.ScreenService.DeleteJob:output_type -> screend.v1.DeleteJobResponse
+	33, // 48: screend.v1.ScreenService.GetQuery:output_type -> screend.v1.GetQueryResponse
+	35, // 49: screend.v1.ScreenService.Scan:output_type -> screend.v1.ScanResponse
+	37, // 50: screend.v1.ScreenService.PushSummary:output_type -> screend.v1.PushSummaryResponse
+	41, // [41:51] is the sub-list for method output_type
+	31, // [31:41] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_screend_v1_screend_proto_init() }
@@ -3214,7 +3350,7 @@ func file_screend_v1_screend_proto_init() {
 	file_screend_v1_screend_proto_msgTypes[0].OneofWrappers = []any{}
 	file_screend_v1_screend_proto_msgTypes[8].OneofWrappers = []any{}
 	file_screend_v1_screend_proto_msgTypes[9].OneofWrappers = []any{}
-	file_screend_v1_screend_proto_msgTypes[25].OneofWrappers = []any{
+	file_screend_v1_screend_proto_msgTypes[27].OneofWrappers = []any{
 		(*ScanRequest_QueryPiece)(nil),
 		(*ScanRequest_SummaryPiece)(nil),
 		(*ScanRequest_Block)(nil),
@@ -3225,7 +3361,7 @@ func file_screend_v1_screend_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_screend_v1_screend_proto_rawDesc), len(file_screend_v1_screend_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   29,
+			NumMessages:   31,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,7 @@ const (
 	ScreenService_Push_FullMethodName        = "/screend.v1.ScreenService/Push"
 	ScreenService_FinishPass_FullMethodName  = "/screend.v1.ScreenService/FinishPass"
 	ScreenService_GetJob_FullMethodName      = "/screend.v1.ScreenService/GetJob"
+	ScreenService_WaitJob_FullMethodName     = "/screend.v1.ScreenService/WaitJob"
 	ScreenService_ListJobs_FullMethodName    = "/screend.v1.ScreenService/ListJobs"
 	ScreenService_DeleteJob_FullMethodName   = "/screend.v1.ScreenService/DeleteJob"
 	ScreenService_GetQuery_FullMethodName    = "/screend.v1.ScreenService/GetQuery"
@@ -46,18 +47,22 @@ const (
 // `method=screen-lasso`, so that a client can spell it its own way. A backtick
 // in quoted text of the user's is written \x60.
 type ScreenServiceClient interface {
-	// Starts a job and its first pass.
+	// Starts a job and its first pass. Safe to repeat with a request_id.
 	CreateJob(ctx context.Context, in *CreateJobRequest, opts ...grpc.CallOption) (*CreateJobResponse, error)
 	// Adds columns to the current pass. Any number of calls may run at once. A
 	// call counts whole or not at all, and columns already received are skipped.
 	// Of two calls in flight that overlap, the later to finish is ABORTED and can
 	// be retried. A call of one message is also a valid unary call.
 	Push(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[PushRequest, PushResponse], error)
-	// Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat.
+	// Ends a pass: the job gets its result, or asks for the matrix again. The work
+	// outlives the call's deadline, and a repeat picks it up.
 	FinishPass(ctx context.Context, in *FinishPassRequest, opts ...grpc.CallOption) (*FinishPassResponse, error)
 	// Reports progress, the columns received, and the result once there is one.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
-	// Lists the caller's jobs, oldest first, without their ranges and results.
+	// Waits until a pass has ended, or the job is done. If the data allow no end
+	// to the pass, it fails as FinishPass did. Since 0.2.0.
+	WaitJob(ctx context.Context, in *WaitJobRequest, opts ...grpc.CallOption) (*WaitJobResponse, error)
+	// Lists the caller's jobs, oldest first, without their ranges, contrasts and results.
 	ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error)
 	// Forgets a job and everything stored for it.
 	DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error)
@@ -67,7 +72,8 @@ type ScreenServiceClient interface {
 	// release. It needs no job and keeps nothing. The summary follows the last request.
 	Scan(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ScanRequest, ScanResponse], error)
 	// For clusters: adds a summary from Scan to the current pass, whole or not at
-	// all. A summary of columns that were all received already changes nothing.
+	// all. A summary of columns that were all received already changes nothing; one
+	// with only some of them, or for another query, is an invalid block.
 	PushSummary(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[PushSummaryRequest, PushSummaryResponse], error)
 }
 
@@ -116,6 +122,16 @@ func (c *screenServiceClient) GetJob(ctx context.Context, in *GetJobRequest, opt
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(GetJobResponse)
 	err := c.cc.Invoke(ctx, ScreenService_GetJob_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *screenServiceClient) WaitJob(ctx context.Context, in *WaitJobRequest, opts ...grpc.CallOption) (*WaitJobResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(WaitJobResponse)
+	err := c.cc.Invoke(ctx, ScreenService_WaitJob_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -201,18 +217,22 @@ type ScreenService_PushSummaryClient = grpc.ClientStreamingClient[PushSummaryReq
 // `method=screen-lasso`, so that a client can spell it its own way. A backtick
 // in quoted text of the user's is written \x60.
 type ScreenServiceServer interface {
-	// Starts a job and its first pass.
+	// Starts a job and its first pass. Safe to repeat with a request_id.
 	CreateJob(context.Context, *CreateJobRequest) (*CreateJobResponse, error)
 	// Adds columns to the current pass. Any number of calls may run at once. A
 	// call counts whole or not at all, and columns already received are skipped.
 	// Of two calls in flight that overlap, the later to finish is ABORTED and can
 	// be retried. A call of one message is also a valid unary call.
 	Push(grpc.ClientStreamingServer[PushRequest, PushResponse]) error
-	// Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat.
+	// Ends a pass: the job gets its result, or asks for the matrix again. The work
+	// outlives the call's deadline, and a repeat picks it up.
 	FinishPass(context.Context, *FinishPassRequest) (*FinishPassResponse, error)
 	// Reports progress, the columns received, and the result once there is one.
 	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)
-	// Lists the caller's jobs, oldest first, without their ranges and results.
+	// Waits until a pass has ended, or the job is done. If the data allow no end
+	// to the pass, it fails as FinishPass did. Since 0.2.0.
+	WaitJob(context.Context, *WaitJobRequest) (*WaitJobResponse, error)
+	// Lists the caller's jobs, oldest first, without their ranges, contrasts and results.
 	ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error)
 	// Forgets a job and everything stored for it.
 	DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error)
@@ -222,7 +242,8 @@ type ScreenServiceServer interface {
 	// release. It needs no job and keeps nothing. The summary follows the last request.
 	Scan(grpc.BidiStreamingServer[ScanRequest, ScanResponse]) error
 	// For clusters: adds a summary from Scan to the current pass, whole or not at
-	// all. A summary of columns that were all received already changes nothing.
+	// all. A summary of columns that were all received already changes nothing; one
+	// with only some of them, or for another query, is an invalid block.
 	PushSummary(grpc.ClientStreamingServer[PushSummaryRequest, PushSummaryResponse]) error
 	mustEmbedUnimplementedScreenServiceServer()
 }
@@ -245,6 +266,9 @@ func (UnimplementedScreenServiceServer) FinishPass(context.Context, *FinishPassR
 }
 func (UnimplementedScreenServiceServer) GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetJob not implemented")
+}
+func (UnimplementedScreenServiceServer) WaitJob(context.Context, *WaitJobRequest) (*WaitJobResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method WaitJob not implemented")
 }
 func (UnimplementedScreenServiceServer) ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListJobs not implemented")
@@ -343,6 +367,24 @@ func _ScreenService_GetJob_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
+func _ScreenService_WaitJob_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(WaitJobRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ScreenServiceServer).WaitJob(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ScreenService_WaitJob_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ScreenServiceServer).WaitJob(ctx, req.(*WaitJobRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _ScreenService_ListJobs_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ListJobsRequest)
 	if err := dec(in); err != nil {
@@ -422,6 +464,10 @@ var ScreenService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "GetJob",
 			Handler:    _ScreenService_GetJob_Handler,
+		},
+		{
+			MethodName: "WaitJob",
+			Handler:    _ScreenService_WaitJob_Handler,
 		},
 		{
 			MethodName: "ListJobs",

@@ -43,6 +43,14 @@ func NewProblem(seed uint64, samples, blocks, width int) *Problem {
 	return p
 }
 
+// Scattered leaves a gap after each block, so that each is a range of its own.
+func (p *Problem) Scattered() *Problem {
+	for i, b := range p.Blocks {
+		b.FirstIndex = int64(i) << 30
+	}
+	return p
+}
+
 // Matrix is all the blocks.
 func (p *Problem) Matrix() block.Matrix { return block.InMemory(len(p.Request.Y), p.Blocks...) }
 

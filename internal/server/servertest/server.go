@@ -57,13 +57,27 @@ type API struct {
 }
 
 // Dial connects without TLS until the end of the test.
-func Dial(t testing.TB, address string) API {
+func Dial(t testing.TB, address string, options ...grpc.DialOption) API {
 	const redial = 10 * time.Millisecond
-	conn, err := grpc.NewClient(address, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy(),
-		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.Config{BaseDelay: redial, MaxDelay: redial}, MinConnectTimeout: time.Minute}))
+	conn, err := grpc.NewClient(address, append(options, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy(),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.Config{BaseDelay: redial, MaxDelay: redial}, MinConnectTimeout: time.Minute}))...)
 	Must(t, err)
 	t.Cleanup(func() { conn.Close() })
 	return API{pb.NewScreenServiceClient(conn), conn}
+}
+
+// SmallWindow lets a connection take only 64 KiB of a reply that is not being read.
+var SmallWindow = grpc.WithStaticStreamWindowSize(1 << 16)
+
+// AskOnly makes a call and waits for its reply to begin, but leaves that unread.
+func (a API) AskOnly(t testing.TB, method string, req any) grpc.ClientStream {
+	t.Helper()
+	call, err := a.Conn.NewStream(t.Context(), &grpc.StreamDesc{ServerStreams: true}, method, grpc.MaxCallRecvMsgSize(1<<30))
+	Must(t, err)
+	Must(t, call.SendMsg(req))
+	_, err = call.Header()
+	Must(t, err)
+	return call
 }
 
 // Create gives a new job's id.

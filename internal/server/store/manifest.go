@@ -29,18 +29,25 @@ func (m *manifest) remove(key, value []byte) {
 	m.Sum -= hashOf(key, value)
 }
 
-// encode seals the manifest with the file's name, so that one job cannot pass for another.
-func (m manifest) encode(name string) []byte {
+// seal keeps one job from passing for another.
+func seal(words []byte, f *File) uint64 {
+	if binary.LittleEndian.Uint64(words) == 1 {
+		return hashOf([]byte(f.name()), words)
+	}
+	return hashOf([]byte(f.ID), words)
+}
+
+func (m manifest) encode(f *File) []byte {
 	var data []byte
 	for _, word := range []uint64{m.Version, uint64(m.Created), m.Records, m.Sum} {
 		data = binary.LittleEndian.AppendUint64(data, word)
 	}
-	return binary.LittleEndian.AppendUint64(data, hashOf([]byte(name), data))
+	return binary.LittleEndian.AppendUint64(data, seal(data, f))
 }
 
-func decodeManifest(data []byte, name string) (m manifest, err error) {
+func decodeManifest(data []byte, f *File) (m manifest, err error) {
 	end := len(data) - 8
-	if end < 8 || binary.LittleEndian.Uint64(data[end:]) != hashOf([]byte(name), data[:end]) {
+	if end < 8 || binary.LittleEndian.Uint64(data[end:]) != seal(data[:end], f) {
 		return m, errors.New("its manifest is missing, changed or that of another job")
 	}
 	if found := binary.LittleEndian.Uint64(data); found < 1 || found > version {

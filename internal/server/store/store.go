@@ -114,8 +114,10 @@ func (d *Dir) Files() ([]*File, error) {
 
 // File names a job's file, which need not exist yet. Both id and owner must be fit for a file name.
 func (d *Dir) File(id, owner string) *File {
-	return &File{ID: id, Owner: owner, path: filepath.Join(d.path, id+"."+owner+jobSuffix)}
+	return &File{ID: id, Owner: owner, path: filepath.Join(d.path, fileName(id, owner))}
 }
+
+func fileName(id, owner string) string { return id + "." + owner + jobSuffix }
 
 // replace has write make and sync a draft, which then takes path's place in one durable step.
 func replace(path string, write func(draft string) error) error {

@@ -31,13 +31,14 @@ type history struct {
 	records  map[string][]byte
 	random   *rand.Rand
 	rewrites int
+	room     int64
 }
 
 func newHistory(t *testing.T, saves int) *history {
 	dir, err := Open(t.TempDir())
 	must(t, err)
 	t.Cleanup(func() { dir.Close() })
-	h := &history{dir: dir, file: dir.File("id", "owner"), records: map[string][]byte{}, random: rand.New(rand.NewPCG(1, 2))}
+	h := &history{dir: dir, file: dir.File("id", "owner"), records: map[string][]byte{}, random: rand.New(rand.NewPCG(1, 2)), room: 1 << 30}
 	h.file.Created = time.Unix(1_700_000_000, 5)
 	for range saves {
 		must(t, h.save())
@@ -58,17 +59,25 @@ func (h *history) save() error {
 		put[key] = bytes.Repeat([]byte{byte(h.random.Uint32())}, []int{0, 9, 300, 5000}[h.random.IntN(4)])
 		next[key] = put[key]
 	}
-	err := h.file.Save(func(all bool) (map[string][]byte, []string) {
+	err := h.file.Save(func(all bool) (Records, []string) {
 		if all {
 			h.rewrites++
-			return next, nil
+			return lazily(next), nil
 		}
-		return put, remove
-	})
+		return lazily(put), remove
+	}, h.room)
 	if err == nil {
 		h.records = next
 	}
 	return err
+}
+
+func lazily(values map[string][]byte) Records {
+	records := Records{}
+	for key, value := range values {
+		records[key] = func() []byte { return value }
+	}
+	return records
 }
 
 // reload fails the test on anything but the right records or a report of damage.
@@ -115,7 +124,7 @@ func TestSavesWriteOnlyTheirChanges(t *testing.T) {
 func TestNamedDamage(t *testing.T) {
 	inBolt := func(change func(*bolt.Bucket) error) func(*testing.T, *history) {
 		return func(t *testing.T, h *history) {
-			must(t, transact(h.file.path, false, func(tx *bolt.Tx) error { return change(tx.Bucket(bucketName)) }))
+			must(t, transact(h.file.path, writing, func(tx *bolt.Tx) error { return change(tx.Bucket(bucketName)) }))
 		}
 	}
 	inBytes := func(change func([]byte) []byte) func(*testing.T, *history) {
@@ -140,13 +149,13 @@ func TestNamedDamage(t *testing.T) {
 		"extra record":  inBolt(func(b *bolt.Bucket) error { return b.Put([]byte("extra"), nil) }),
 		"lost manifest": inBolt(func(b *bolt.Bucket) error { return b.Delete(manifestKey) }),
 		"newer version": inBolt(func(b *bolt.Bucket) error {
-			m, _ := decodeManifest(b.Get(manifestKey), "id.owner.job")
+			m, _ := decodeManifest(b.Get(manifestKey), &File{ID: "id"})
 			m.Version++
-			return b.Put(manifestKey, m.encode("id.owner.job"))
+			return b.Put(manifestKey, m.encode(&File{ID: "id"}))
 		}),
 		"another job's file": func(t *testing.T, h *history) {
-			other := h.dir.File("id", "other")
-			must(t, other.Save(func(bool) (map[string][]byte, []string) { return h.records, nil }))
+			other := h.dir.File("other", "owner")
+			must(t, other.Save(func(bool) (Records, []string) { return lazily(h.records), nil }, h.room))
 			must(t, os.Rename(other.path, h.file.path))
 		},
 	} {
@@ -219,9 +228,7 @@ func TestDirectoryVersion(t *testing.T) {
 
 func TestFormat1IsMarkedBeforeAnythingIsWritten(t *testing.T) {
 	h := newHistory(t, 2)
-	old := h.file.written
-	old.Version = 1
-	must(t, transact(h.file.path, false, func(tx *bolt.Tx) error { return tx.Bucket(bucketName).Put(manifestKey, old.encode(h.file.name())) }))
+	h.asFormat1(t)
 	must(t, h.dir.Close())
 	format := filepath.Join(h.dir.path, versionFile)
 	must(t, os.WriteFile(format, []byte("screend state 1\n"), 0o600))
@@ -247,5 +254,41 @@ func TestFormat1IsMarkedBeforeAnythingIsWritten(t *testing.T) {
 		}
 		must(t, h.save())
 		must(t, h.reload(t))
+	}
+}
+
+func (h *history) asFormat1(t *testing.T) {
+	h.file.written.Version = 1
+	must(t, transact(h.file.path, writing, func(tx *bolt.Tx) error { return tx.Bucket(bucketName).Put(manifestKey, h.file.written.encode(h.file)) }))
+}
+
+func TestAFileOfFormat1ChangesOwner(t *testing.T) {
+	h := newHistory(t, 2)
+	h.asFormat1(t)
+	obstacle := h.dir.File("id", "heir").path
+	must(t, os.Mkdir(obstacle, 0o700))
+	if h.file.Rename("heir") == nil {
+		t.Fatal("the file took a directory's place")
+	}
+	must(t, h.reload(t)) // as after a crash between the two steps
+	must(t, os.Remove(obstacle))
+	must(t, h.file.Rename("heir"))
+	must(t, h.save())
+	files, err := h.dir.Files()
+	must(t, err)
+	if records, err := files[0].Load(); len(files) != 1 || files[0].Owner != "heir" || !maps.EqualFunc(records, h.records, bytes.Equal) {
+		t.Errorf("listed %v, %v", files, err)
+	}
+}
+
+func TestChangesBeyondTheRoomAreWrittenWholeInBatches(t *testing.T) {
+	h := newHistory(t, 0)
+	h.room = 30_000
+	for range 20 {
+		must(t, h.save())
+		must(t, h.reload(t))
+	}
+	if h.rewrites < 15 {
+		t.Errorf("the whole job was written %d times", h.rewrites)
 	}
 }

@@ -342,7 +342,7 @@ class Options(google.protobuf.message.Message):
     """End after one pass, with intervals that contain the exact ones. Default false."""
     contenders: builtins.int
     """How many of the best columns a pass keeps whole; at least k. Default
-    max(4096, 4k), or as many as fit in 128 MiB.
+    max(4096, 4k), or as many as fit in 128 MiB, or fewer on a server that has no room for those.
     """
     randomize: builtins.float
     """Select on the response plus noise of variance randomize * sigma^2. Default: no noise."""
@@ -883,7 +883,7 @@ class Job(google.protobuf.message.Message):
     """When the job was made, in seconds since 1970 UTC."""
     release: builtins.str
     """The server's release, such as "0.2.0". Empty from 0.1.0, which ignores condition,
-    threshold, contrast, family, weights and event: check it before relying on those.
+    threshold, contrast, family, weights, event and request_id: check it before relying on those.
     """
     @property
     def received(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Range]:
@@ -935,6 +935,7 @@ class CreateJobRequest(google.protobuf.message.Message):
     NOTE_CODES_FIELD_NUMBER: builtins.int
     WEIGHTS_FIELD_NUMBER: builtins.int
     EVENT_FIELD_NUMBER: builtins.int
+    REQUEST_ID_FIELD_NUMBER: builtins.int
     widest_encoding: global___Encoding.ValueType
     """The widest encoding that will be pushed: a narrow one lets the job hold more
     columns, and wider blocks are then refused. Default ENCODING_FLOAT64, which admits all.
@@ -943,6 +944,10 @@ class CreateJobRequest(google.protobuf.message.Message):
     """Any short text that stands for the samples and their order, such as a hash of
     their ids. A push that states another is refused. Default: that of the first
     acknowledged push that states one.
+    """
+    request_id: builtins.str
+    """Any short text of the caller's choice. While the job exists, the same request with the
+    same id returns it as it stands, and another request with that id is refused. Default: none.
     """
     @property
     def y(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
@@ -988,9 +993,10 @@ class CreateJobRequest(google.protobuf.message.Message):
         note_codes: collections.abc.Iterable[builtins.str] | None = ...,
         weights: collections.abc.Iterable[builtins.float] | None = ...,
         event: collections.abc.Iterable[builtins.float] | None = ...,
+        request_id: builtins.str = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["options", b"options"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["covariates", b"covariates", "event", b"event", "note_codes", b"note_codes", "notes", b"notes", "options", b"options", "sample_key", b"sample_key", "weights", b"weights", "widest_encoding", b"widest_encoding", "y", b"y"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["covariates", b"covariates", "event", b"event", "note_codes", b"note_codes", "notes", b"notes", "options", b"options", "request_id", b"request_id", "sample_key", b"sample_key", "weights", b"weights", "widest_encoding", b"widest_encoding", "y", b"y"]) -> None: ...
 
 global___CreateJobRequest = CreateJobRequest
 
@@ -1003,7 +1009,7 @@ class CreateJobResponse(google.protobuf.message.Message):
     JOB_FIELD_NUMBER: builtins.int
     @property
     def job(self) -> global___Job:
-        """In its first pass."""
+        """In its first pass, unless the request was a repeat."""
 
     def __init__(
         self,
@@ -1149,6 +1155,46 @@ class GetJobResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["job", b"job"]) -> None: ...
 
 global___GetJobResponse = GetJobResponse
+
+@typing.final
+class WaitJobRequest(google.protobuf.message.Message):
+    """Names what to wait for."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    JOB_ID_FIELD_NUMBER: builtins.int
+    PASS_FIELD_NUMBER: builtins.int
+    job_id: builtins.str
+    """Required."""
+    def __init__(
+        self,
+        *,
+        job_id: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["job_id", b"job_id", "pass", b"pass"]) -> None: ...
+
+global___WaitJobRequest = WaitJobRequest
+
+@typing.final
+class WaitJobResponse(google.protobuf.message.Message):
+    """The job after the wait."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: builtins.int
+    @property
+    def job(self) -> global___Job:
+        """Done, or in a later pass."""
+
+    def __init__(
+        self,
+        *,
+        job: global___Job | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["job", b"job"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["job", b"job"]) -> None: ...
+
+global___WaitJobResponse = WaitJobResponse
 
 @typing.final
 class ListJobsRequest(google.protobuf.message.Message):
@@ -1308,17 +1354,21 @@ class PushSummaryRequest(google.protobuf.message.Message):
     JOB_ID_FIELD_NUMBER: builtins.int
     PASS_FIELD_NUMBER: builtins.int
     PIECE_FIELD_NUMBER: builtins.int
+    SAMPLE_KEY_FIELD_NUMBER: builtins.int
     job_id: builtins.str
     """Required in the first message."""
     piece: builtins.bytes
     """The next bytes of the summary."""
+    sample_key: builtins.str
+    """See CreateJobRequest.sample_key. Default: no check."""
     def __init__(
         self,
         *,
         job_id: builtins.str = ...,
         piece: builtins.bytes = ...,
+        sample_key: builtins.str = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["job_id", b"job_id", "pass", b"pass", "piece", b"piece"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["job_id", b"job_id", "pass", b"pass", "piece", b"piece", "sample_key", b"sample_key"]) -> None: ...
 
 global___PushSummaryRequest = PushSummaryRequest
 

@@ -43,6 +43,11 @@ class ScreenServiceStub(object):
                 request_serializer=screend_dot_v1_dot_screend__pb2.GetJobRequest.SerializeToString,
                 response_deserializer=screend_dot_v1_dot_screend__pb2.GetJobResponse.FromString,
                 )
+        self.WaitJob = channel.unary_unary(
+                '/screend.v1.ScreenService/WaitJob',
+                request_serializer=screend_dot_v1_dot_screend__pb2.WaitJobRequest.SerializeToString,
+                response_deserializer=screend_dot_v1_dot_screend__pb2.WaitJobResponse.FromString,
+                )
         self.ListJobs = channel.unary_unary(
                 '/screend.v1.ScreenService/ListJobs',
                 request_serializer=screend_dot_v1_dot_screend__pb2.ListJobsRequest.SerializeToString,
@@ -83,7 +88,7 @@ class ScreenServiceServicer(object):
     """
 
     def CreateJob(self, request, context):
-        """Starts a job and its first pass.
+        """Starts a job and its first pass. Safe to repeat with a request_id.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -100,7 +105,8 @@ class ScreenServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def FinishPass(self, request, context):
-        """Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat.
+        """Ends a pass: the job gets its result, or asks for the matrix again. The work
+        outlives the call's deadline, and a repeat picks it up.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -113,8 +119,16 @@ class ScreenServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def WaitJob(self, request, context):
+        """Waits until a pass has ended, or the job is done. If the data allow no end
+        to the pass, it fails as FinishPass did. Since 0.2.0.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListJobs(self, request, context):
-        """Lists the caller's jobs, oldest first, without their ranges and results.
+        """Lists the caller's jobs, oldest first, without their ranges, contrasts and results.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -144,7 +158,8 @@ class ScreenServiceServicer(object):
 
     def PushSummary(self, request_iterator, context):
         """For clusters: adds a summary from Scan to the current pass, whole or not at
-        all. A summary of columns that were all received already changes nothing.
+        all. A summary of columns that were all received already changes nothing; one
+        with only some of them, or for another query, is an invalid block.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -172,6 +187,11 @@ def add_ScreenServiceServicer_to_server(servicer, server):
                     servicer.GetJob,
                     request_deserializer=screend_dot_v1_dot_screend__pb2.GetJobRequest.FromString,
                     response_serializer=screend_dot_v1_dot_screend__pb2.GetJobResponse.SerializeToString,
+            ),
+            'WaitJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.WaitJob,
+                    request_deserializer=screend_dot_v1_dot_screend__pb2.WaitJobRequest.FromString,
+                    response_serializer=screend_dot_v1_dot_screend__pb2.WaitJobResponse.SerializeToString,
             ),
             'ListJobs': grpc.unary_unary_rpc_method_handler(
                     servicer.ListJobs,
@@ -282,6 +302,23 @@ class ScreenService(object):
         return grpc.experimental.unary_unary(request, target, '/screend.v1.ScreenService/GetJob',
             screend_dot_v1_dot_screend__pb2.GetJobRequest.SerializeToString,
             screend_dot_v1_dot_screend__pb2.GetJobResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def WaitJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/screend.v1.ScreenService/WaitJob',
+            screend_dot_v1_dot_screend__pb2.WaitJobRequest.SerializeToString,
+            screend_dot_v1_dot_screend__pb2.WaitJobResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

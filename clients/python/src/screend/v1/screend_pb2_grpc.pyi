@@ -34,7 +34,7 @@ class ScreenServiceStub:
         screend.v1.screend_pb2.CreateJobRequest,
         screend.v1.screend_pb2.CreateJobResponse,
     ]
-    """Starts a job and its first pass."""
+    """Starts a job and its first pass. Safe to repeat with a request_id."""
 
     Push: grpc.StreamUnaryMultiCallable[
         screend.v1.screend_pb2.PushRequest,
@@ -50,7 +50,9 @@ class ScreenServiceStub:
         screend.v1.screend_pb2.FinishPassRequest,
         screend.v1.screend_pb2.FinishPassResponse,
     ]
-    """Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat."""
+    """Ends a pass: the job gets its result, or asks for the matrix again. The work
+    outlives the call's deadline, and a repeat picks it up.
+    """
 
     GetJob: grpc.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.GetJobRequest,
@@ -58,11 +60,19 @@ class ScreenServiceStub:
     ]
     """Reports progress, the columns received, and the result once there is one."""
 
+    WaitJob: grpc.UnaryUnaryMultiCallable[
+        screend.v1.screend_pb2.WaitJobRequest,
+        screend.v1.screend_pb2.WaitJobResponse,
+    ]
+    """Waits until a pass has ended, or the job is done. If the data allow no end
+    to the pass, it fails as FinishPass did. Since 0.2.0.
+    """
+
     ListJobs: grpc.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.ListJobsRequest,
         screend.v1.screend_pb2.ListJobsResponse,
     ]
-    """Lists the caller's jobs, oldest first, without their ranges and results."""
+    """Lists the caller's jobs, oldest first, without their ranges, contrasts and results."""
 
     DeleteJob: grpc.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.DeleteJobRequest,
@@ -89,7 +99,8 @@ class ScreenServiceStub:
         screend.v1.screend_pb2.PushSummaryResponse,
     ]
     """For clusters: adds a summary from Scan to the current pass, whole or not at
-    all. A summary of columns that were all received already changes nothing.
+    all. A summary of columns that were all received already changes nothing; one
+    with only some of them, or for another query, is an invalid block.
     """
 
 class ScreenServiceAsyncStub:
@@ -108,7 +119,7 @@ class ScreenServiceAsyncStub:
         screend.v1.screend_pb2.CreateJobRequest,
         screend.v1.screend_pb2.CreateJobResponse,
     ]
-    """Starts a job and its first pass."""
+    """Starts a job and its first pass. Safe to repeat with a request_id."""
 
     Push: grpc.aio.StreamUnaryMultiCallable[
         screend.v1.screend_pb2.PushRequest,
@@ -124,7 +135,9 @@ class ScreenServiceAsyncStub:
         screend.v1.screend_pb2.FinishPassRequest,
         screend.v1.screend_pb2.FinishPassResponse,
     ]
-    """Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat."""
+    """Ends a pass: the job gets its result, or asks for the matrix again. The work
+    outlives the call's deadline, and a repeat picks it up.
+    """
 
     GetJob: grpc.aio.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.GetJobRequest,
@@ -132,11 +145,19 @@ class ScreenServiceAsyncStub:
     ]
     """Reports progress, the columns received, and the result once there is one."""
 
+    WaitJob: grpc.aio.UnaryUnaryMultiCallable[
+        screend.v1.screend_pb2.WaitJobRequest,
+        screend.v1.screend_pb2.WaitJobResponse,
+    ]
+    """Waits until a pass has ended, or the job is done. If the data allow no end
+    to the pass, it fails as FinishPass did. Since 0.2.0.
+    """
+
     ListJobs: grpc.aio.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.ListJobsRequest,
         screend.v1.screend_pb2.ListJobsResponse,
     ]
-    """Lists the caller's jobs, oldest first, without their ranges and results."""
+    """Lists the caller's jobs, oldest first, without their ranges, contrasts and results."""
 
     DeleteJob: grpc.aio.UnaryUnaryMultiCallable[
         screend.v1.screend_pb2.DeleteJobRequest,
@@ -163,7 +184,8 @@ class ScreenServiceAsyncStub:
         screend.v1.screend_pb2.PushSummaryResponse,
     ]
     """For clusters: adds a summary from Scan to the current pass, whole or not at
-    all. A summary of columns that were all received already changes nothing.
+    all. A summary of columns that were all received already changes nothing; one
+    with only some of them, or for another query, is an invalid block.
     """
 
 class ScreenServiceServicer(metaclass=abc.ABCMeta):
@@ -184,7 +206,7 @@ class ScreenServiceServicer(metaclass=abc.ABCMeta):
         request: screend.v1.screend_pb2.CreateJobRequest,
         context: _ServicerContext,
     ) -> typing.Union[screend.v1.screend_pb2.CreateJobResponse, collections.abc.Awaitable[screend.v1.screend_pb2.CreateJobResponse]]:
-        """Starts a job and its first pass."""
+        """Starts a job and its first pass. Safe to repeat with a request_id."""
 
     @abc.abstractmethod
     def Push(
@@ -204,7 +226,9 @@ class ScreenServiceServicer(metaclass=abc.ABCMeta):
         request: screend.v1.screend_pb2.FinishPassRequest,
         context: _ServicerContext,
     ) -> typing.Union[screend.v1.screend_pb2.FinishPassResponse, collections.abc.Awaitable[screend.v1.screend_pb2.FinishPassResponse]]:
-        """Ends a pass: the job gets its result, or asks for the matrix again. Safe to repeat."""
+        """Ends a pass: the job gets its result, or asks for the matrix again. The work
+        outlives the call's deadline, and a repeat picks it up.
+        """
 
     @abc.abstractmethod
     def GetJob(
@@ -215,12 +239,22 @@ class ScreenServiceServicer(metaclass=abc.ABCMeta):
         """Reports progress, the columns received, and the result once there is one."""
 
     @abc.abstractmethod
+    def WaitJob(
+        self,
+        request: screend.v1.screend_pb2.WaitJobRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[screend.v1.screend_pb2.WaitJobResponse, collections.abc.Awaitable[screend.v1.screend_pb2.WaitJobResponse]]:
+        """Waits until a pass has ended, or the job is done. If the data allow no end
+        to the pass, it fails as FinishPass did. Since 0.2.0.
+        """
+
+    @abc.abstractmethod
     def ListJobs(
         self,
         request: screend.v1.screend_pb2.ListJobsRequest,
         context: _ServicerContext,
     ) -> typing.Union[screend.v1.screend_pb2.ListJobsResponse, collections.abc.Awaitable[screend.v1.screend_pb2.ListJobsResponse]]:
-        """Lists the caller's jobs, oldest first, without their ranges and results."""
+        """Lists the caller's jobs, oldest first, without their ranges, contrasts and results."""
 
     @abc.abstractmethod
     def DeleteJob(
@@ -255,7 +289,8 @@ class ScreenServiceServicer(metaclass=abc.ABCMeta):
         context: _ServicerContext,
     ) -> typing.Union[screend.v1.screend_pb2.PushSummaryResponse, collections.abc.Awaitable[screend.v1.screend_pb2.PushSummaryResponse]]:
         """For clusters: adds a summary from Scan to the current pass, whole or not at
-        all. A summary of columns that were all received already changes nothing.
+        all. A summary of columns that were all received already changes nothing; one
+        with only some of them, or for another query, is an invalid block.
         """
 
 def add_ScreenServiceServicer_to_server(servicer: ScreenServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...
