@@ -29,7 +29,7 @@ type output struct{ format, plot string }
 
 func (o *output) addFlags(flags *pflag.FlagSet) {
 	addFormatFlag(flags, &o.format, formatTable, formatJSON, formatCSV)
-	flags.StringVar(&o.plot, "plot", "", "also draw the intervals in this .svg, .png or .pdf `file`")
+	flags.StringVar(&o.plot, "plot", "", "also draw the intervals, and where variants lie, in this .svg, .png or .pdf `file`")
 }
 
 func (o *output) check() error {

@@ -79,7 +79,7 @@ file, or a 10x folder. Several files are read side by side, as one matrix. Witho
 work is done in this process.`,
 		Example: `  screenctl run examples/diabetes.csv --response progression -k 4
   screenctl run expression.csv.gz --y patients.csv --response age --covariates sex --randomize 0.25
-  screenctl run chr*.bed --y cohort.pheno --response height --target marginal --plot hits.svg`,
+  screenctl run chr*.bed --y cohort.pheno --response asthma --family binomial --threshold 5e-8 --plot hits.svg`,
 		Args: needs(1, -1),
 		RunE: c.action(func(ctx context.Context, data []string) error { return c.run(ctx, &f, data) }),
 	}
@@ -122,6 +122,9 @@ func (c *console) run(ctx context.Context, f *runFlags, data []string) error {
 		return err
 	}
 	spellWarnings(result)
-	model := report.Model{Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: f.files.Covariates, Options: &f.options}
+	model := report.Model{
+		Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: f.files.Covariates,
+		Weights: f.files.Weights, Event: f.files.Event, Options: &f.options,
+	}
 	return c.present(result, model, f.output)
 }

@@ -63,10 +63,10 @@ func newFigure(r *pb.Result, letters lettering) *figure {
 	if len(shown) == 0 {
 		return f
 	}
-	names := report.Names(r)
+	names := report.Names(r.Coefficients)
 	labelsWidth, numbersWidth := vg.Length(0), letters.room(numbersHeading, textSize)
 	for i, c := range shown {
-		n := report.Round(c)
+		n := report.TermsOf(r).Round(c)
 		next := row{c, letters.label(names[i], c.Index, nameWidth), fmt.Sprintf("%s (%s to %s)", n.Adjusted, n.Lower, n.Upper)}
 		labelsWidth = max(labelsWidth, letters.room(next.label, textSize))
 		numbersWidth = max(numbersWidth, letters.room(next.numbers, textSize))

@@ -41,7 +41,7 @@ func (g *grid) String() string {
 		out.WriteString(row[0])
 		if cells := Width(row[0]); cells > widths[0] {
 			out.WriteString("\n" + spaces(widths[0]))
-		} else {
+		} else if len(row) > 1 {
 			out.WriteString(spaces(widths[0] - cells))
 		}
 		for i, cell := range row[1:] {

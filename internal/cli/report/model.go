@@ -11,15 +11,24 @@ import (
 type Model struct {
 	Response string
 	// ResponseFile is ready to print.
-	ResponseFile string
-	Covariates   []string
-	Options      *pb.Options
+	ResponseFile   string
+	Covariates     []string
+	Weights, Event string
+	Options        *pb.Options
 }
 
-func (m Model) describe() string {
+func (m Model) describe(weighted bool) string {
 	var sentences []string
 	if m.Response != "" {
 		sentences = append(sentences, fmt.Sprintf("The response is %.60q in %s, with %s.", m.Response, m.ResponseFile, m.covariates()))
+	}
+	if m.Event != "" {
+		sentences = append(sentences, fmt.Sprintf("The event is %.60q.", m.Event))
+	}
+	if m.Weights != "" {
+		sentences = append(sentences, fmt.Sprintf("Samples are weighted by %.60q.", m.Weights))
+	} else if weighted {
+		sentences = append(sentences, "Samples are weighted.")
 	}
 	if m.Options.GetNoIntercept() {
 		sentences = append(sentences, "There is no intercept.")

@@ -16,26 +16,68 @@ type Figures struct {
 }
 
 // Round keeps three digits of the narrower interval's width, so that its ends
-// differ however large the estimate is.
-func Round(c *pb.Coefficient) Figures {
+// differ however large the estimate is. Slopes become ratios where the family has them.
+func (t Terms) Round(c *pb.Coefficient) Figures {
+	show := rounded
+	if t.Ratio != "" {
+		show = ratio
+	}
 	exactWidth := c.CiUpper - c.CiLower
 	narrowest := min(exactWidth, c.NaiveUpper-c.NaiveLower)
+	if math.IsInf(narrowest, 0) {
+		narrowest = c.StdError
+	}
 	// The far end of a wide interval needs fewer decimals.
 	coarse := func(v float64) string {
 		if scale := min(exactWidth, math.Abs(v)); scale > 10*narrowest {
-			return rounded(v, scale)
+			return show(v, scale)
 		}
-		return rounded(v, narrowest)
+		return show(v, narrowest)
 	}
 	f := Figures{
-		Estimate: rounded(c.Estimate, narrowest), Adjusted: "-",
+		Estimate: show(c.Estimate, narrowest), Adjusted: "-",
 		Lower: coarse(c.CiLower), Upper: coarse(c.CiUpper),
-		NaiveLower: rounded(c.NaiveLower, narrowest), NaiveUpper: rounded(c.NaiveUpper, narrowest),
+		NaiveLower: show(c.NaiveLower, narrowest), NaiveUpper: show(c.NaiveUpper, narrowest),
 	}
 	if c.AdjustedEstimate != nil {
 		f.Adjusted = coarse(*c.AdjustedEstimate)
 	}
 	return f
+}
+
+// A ratio is written as exp(slope) past 1e99 either way, or where it would need over ten digits.
+const largestLog, finestLog = 227, 1e-8
+
+// ratio shows exp(slope) to three digits, or down to the second of scale.
+func ratio(slope, scale float64) string {
+	switch {
+	case math.IsInf(slope, 0):
+		return rounded(math.Exp(slope), 1)
+	case math.Abs(slope) > largestLog || !(scale >= finestLog):
+		return "exp(" + rounded(slope, scale) + ")"
+	}
+	digits := 2 - exponent(min(scale, 0.5))
+	text := strconv.FormatFloat(math.Exp(slope), 'e', digits-1, 64)
+	// Rounding comes first, as it may carry into another digit.
+	value, _ := strconv.ParseFloat(text, 64)
+	if value < 1e-3 || value >= 1e5 {
+		return text
+	}
+	_, power, _ := strings.Cut(text, "e")
+	first, _ := strconv.Atoi(power)
+	return strconv.FormatFloat(value, 'f', max(digits-1-first, 0), 64)
+}
+
+// Null is what the p-values test against, as a ratio where the family has them.
+func Null(r *pb.Result) string {
+	switch size := math.Abs(r.NullValue); {
+	case TermsOf(r).Ratio == "":
+		return full(r.NullValue)
+	case size > largestLog || size != 0 && size < 1e-3:
+		return "exp(" + full(r.NullValue) + ")"
+	default:
+		return short(math.Exp(r.NullValue))
+	}
 }
 
 // rounded shows v down to the third digit of scale, and never as 0 unless it is.

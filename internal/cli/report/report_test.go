@@ -77,7 +77,7 @@ func TestRoundedEndsStayCloseAtEveryScale(t *testing.T) {
 	for _, scale := range []float64{1e-140, 1e-7, 1e-3, 1, 1e5, 1e9, 1e140} {
 		for _, z := range []float64{0.001, -3.3, 1234.5, -7.7e6, 1e12} {
 			c := coefficient("x", z*scale, scale)
-			f := Round(c)
+			f := Terms{}.Round(c)
 			for text, want := range map[string]float64{f.Estimate: c.Estimate, f.Lower: c.CiLower, f.Upper: c.CiUpper, f.NaiveLower: c.NaiveLower} {
 				if got, err := strconv.ParseFloat(text, 64); err != nil || math.Abs(got-want) > scale/20 || got == 0 || len(text) > 23 {
 					t.Errorf("%g with a standard error of %g is shown as %s", want, scale, text)

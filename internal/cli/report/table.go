@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -9,29 +10,44 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 )
 
-// minNameWidth is the room that names get even when the numbers fill the line.
-const minNameWidth = 16
+const (
+	// minNameWidth is the room that names get even when the numbers fill the line.
+	minNameWidth = 16
+	// mostHits is how many of a threshold's columns people are shown. Unlike k, their number was nobody's choice.
+	mostHits = 50
+)
 
 // Table writes a result for people. Its warnings are the caller's to show.
 func Table(w io.Writer, r *pb.Result, model Model) error {
 	sections := []string{wrap("", Headline(r)+".")}
-	if len(r.Coefficients) > 0 {
-		names := Names(r)
-		sections = append(sections, coefficientTable(r, names), variantTable(r, names), duplicateList(r, names))
+	if shown := Shown(r); len(shown) > 0 {
+		if len(shown) < len(r.Coefficients) {
+			sections[0] += fmt.Sprintf("The strongest %d are shown; --format csv or json gives all.\n", len(shown))
+		}
+		names := Names(r.Coefficients)[:len(shown)]
+		sections = append(sections, coefficientTable(r, shown, names), variantTable(shown, names), duplicateList(shown, names))
 	}
 	sections = slices.DeleteFunc(append(sections, legend(r, model)), func(s string) bool { return s == "" })
 	_, err := io.WriteString(w, strings.Join(sections, "\n"))
 	return err
 }
 
+// Shown is the coefficients that a table has.
+func Shown(r *pb.Result) []*pb.Coefficient {
+	if r.Threshold == nil {
+		return r.Coefficients
+	}
+	return r.Coefficients[:min(len(r.Coefficients), mostHits)]
+}
+
 // Names gives the escaped name of each coefficient, with its index where names repeat.
-func Names(r *pb.Result) []string {
+func Names(coefficients []*pb.Coefficient) []string {
 	uses := map[string]int{}
-	for _, c := range r.Coefficients {
+	for _, c := range coefficients {
 		uses[c.Name]++
 	}
-	names := make([]string, len(r.Coefficients))
-	for i, c := range r.Coefficients {
+	names := make([]string, len(coefficients))
+	for i, c := range coefficients {
 		names[i] = Escape(c.Name)
 		if uses[c.Name] > 1 {
 			names[i] += fmt.Sprintf(" (#%d)", c.Index)
@@ -40,20 +56,29 @@ func Names(r *pb.Result) []string {
 	return names
 }
 
-func coefficientTable(r *pb.Result, names []string) string {
+// coefficientTable has the contrasts too, under a header of their own.
+func coefficientTable(r *pb.Result, shown []*pb.Coefficient, names []string) string {
+	rows, names, terms := slices.Concat(shown, r.Contrasts), slices.Concat(names, Names(r.Contrasts)), TermsOf(r)
 	var exact, naive [][2]string
-	figures := make([]Figures, len(names))
-	for i, c := range r.Coefficients {
-		f := Round(c)
+	figures := make([]Figures, len(rows))
+	for i, c := range rows {
+		f := terms.Round(c)
 		figures[i] = f
 		exact, naive = append(exact, [2]string{f.Lower, f.Upper}), append(naive, [2]string{f.NaiveLower, f.NaiveUpper})
 	}
 	exactCells, naiveCells := intervalCells(exact), intervalCells(naive)
 
 	var g grid
-	interval := Percent(r.Level) + " interval"
-	g.add("Column", "Estimate", "|", "Adjusted", interval, "p-value", "|", interval, "p-value")
-	for i, c := range r.Coefficients {
+	header := func(kind string) {
+		interval := Percent(r.Level) + " interval"
+		g.add(kind, estimateLabel(r), "|", "Adjusted", interval, "p-value", "|", interval, "p-value")
+	}
+	header("Column")
+	for i, c := range rows {
+		if i == len(shown) {
+			g.add("")
+			header("Contrast")
+		}
 		g.add(names[i], figures[i].Estimate, "|", figures[i].Adjusted, exactCells[i], pValue(c.PValue),
 			"|", naiveCells[i], pValue(c.NaivePValue))
 	}
@@ -61,6 +86,8 @@ func coefficientTable(r *pb.Result, names []string) string {
 	return fmt.Sprintf("%s|  %-*s  |  %s\n%s", spaces(g.span(0, 2)+gap),
 		g.span(3, 6), "Allowing for selection", "Naive, ignoring it", g.String())
 }
+
+func estimateLabel(r *pb.Result) string { return Capitalized(cmp.Or(TermsOf(r).Ratio, "estimate")) }
 
 // intervalCells lines the ends up on the word between them.
 func intervalCells(ends [][2]string) []string {
@@ -75,10 +102,10 @@ func intervalCells(ends [][2]string) []string {
 	return cells
 }
 
-func variantTable(r *pb.Result, names []string) string {
+func variantTable(shown []*pb.Coefficient, names []string) string {
 	g := grid{firstWidth: lineWidth / 2}
 	g.add("Variant", "Chromosome", "Position", "Counted allele", "Other allele")
-	for i, c := range r.Coefficients {
+	for i, c := range shown {
 		if v := c.Variant; v != nil {
 			g.add(names[i], Escape(v.Chromosome), fmt.Sprint(v.Position), Escape(v.CountedAllele), Escape(v.OtherAllele))
 		}
@@ -89,9 +116,9 @@ func variantTable(r *pb.Result, names []string) string {
 	return g.String()
 }
 
-func duplicateList(r *pb.Result, names []string) string {
+func duplicateList(shown []*pb.Coefficient, names []string) string {
 	var out strings.Builder
-	for i, c := range r.Coefficients {
+	for i, c := range shown {
 		if c.DuplicateCount == 0 {
 			continue
 		}

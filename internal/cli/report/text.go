@@ -67,4 +67,7 @@ func wrap(label, text string) string {
 	return out.String() + "\n"
 }
 
+// Capitalized starts our own words with a capital.
+func Capitalized(words string) string { return strings.ToUpper(words[:1]) + words[1:] }
+
 func spaces(count int) string { return strings.Repeat(" ", max(count, 0)) }
