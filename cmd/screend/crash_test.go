@@ -5,6 +5,7 @@ package main
 import (
 	"context"
 	"flag"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -17,6 +18,7 @@ import (
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/job"
 	"github.com/screend/screend/internal/server/servertest"
 	"github.com/screend/screend/internal/wire"
 )
@@ -39,15 +41,60 @@ type pipeline struct {
 	done   bool
 }
 
+// kinds are the jobs to kill. Each changes a problem whose response has a part of the first three columns.
+var kinds = map[string]func(*pb.CreateJobRequest){
+	"gaussian":  func(*pb.CreateJobRequest) {},
+	"column":    func(r *pb.CreateJobRequest) { r.Options.Condition = pb.Condition_CONDITION_COLUMN },
+	"threshold": func(r *pb.CreateJobRequest) { r.Options.K, r.Options.Sigma, r.Options.Threshold = nil, nil, new(1e-12) },
+	"weights and a contrast": func(r *pb.CreateJobRequest) {
+		r.Weights = each(r.Y, func(i int, _ float64) float64 { return float64(i % 4) })
+		r.Options.Contrast = []*pb.Contrast{{Terms: []*pb.ContrastTerm{{Column: "gene0", Weight: 1}, {Column: "gene1", Weight: -1}}}}
+	},
+	"empirical omp": func(r *pb.CreateJobRequest) {
+		r.Options.Family, r.Options.Method, r.Options.Sigma = pb.Family_FAMILY_EMPIRICAL, pb.Method_METHOD_OMP, nil
+	},
+	"randomized binomial": func(r *pb.CreateJobRequest) {
+		r.Y = each(r.Y, func(_ int, y float64) float64 { return max(0, math.Copysign(1, y)) })
+		r.Options.Family, r.Options.Sigma, r.Options.Randomize, r.Options.Seed = pb.Family_FAMILY_BINOMIAL, nil, new(0.25), new(int64(1))
+	},
+	"cox by column": func(r *pb.CreateJobRequest) {
+		r.Y = each(r.Y, func(_ int, y float64) float64 { return math.Exp(y) })
+		r.Event = each(r.Y, func(i int, _ float64) float64 { return float64(min(1, i%4)) })
+		r.Options.Family, r.Options.Sigma, r.Options.Condition = pb.Family_FAMILY_COX, nil, pb.Condition_CONDITION_COLUMN
+	},
+}
+
+func each(y []float64, value func(int, float64) float64) (values []float64) {
+	for i := range y {
+		values = append(values, value(i, y[i]))
+	}
+	return values
+}
+
 func TestAcknowledgedWorkSurvivesSIGKILL(t *testing.T) {
+	for name, change := range kinds {
+		t.Run(name, func(t *testing.T) {
+			const samples, blocksPerKill = 200, 30
+			p := servertest.NewProblem(*seed, samples, blocksPerKill**kills, 40)
+			for i, x := range block.View[float64](p.Blocks[0].Data)[:3*samples] {
+				p.Request.Y[i%samples] += x
+			}
+			p.Request.Options.K, p.Request.Options.Contenders = new(int32(6)), new(int32(16))
+			change(p.Request)
+			killRepeatedly(t, &pipeline{Problem: p, pass: 1})
+		})
+	}
+}
+
+func killRepeatedly(t *testing.T, line *pipeline) {
 	dir, random := t.TempDir(), rand.New(rand.NewPCG(*seed, 0))
-	const blocksPerKill = 30
-	line := &pipeline{Problem: servertest.NewProblem(*seed, 200, blocksPerKill**kills, 40), pass: 1}
-	*line.Request.Options.Contenders = 16
+	clean, err := job.Run(t.Context(), line.Request, line.Matrix(), nil)
+	must(t, err)
+	total := int64(clean.Passes) * line.Columns()
 	server := start(t, "--state-dir", dir)
 	line.id = server.Create(t, line.Problem)
-	// The kills fall at random points of the two passes.
-	moments := random.Perm(2 * int(line.Columns()))[:*kills]
+	// The kills fall at random points of the passes.
+	moments := random.Perm(int(total))[:*kills]
 	slices.Sort(moments)
 	for _, moment := range moments {
 		stop := line.produce(t, server.API, random, int64(moment))
@@ -61,7 +108,7 @@ func TestAcknowledgedWorkSurvivesSIGKILL(t *testing.T) {
 		server = start(t, "--state-dir", dir)
 		line.checkNothingLost(t, server.Get(t, line.id))
 	}
-	stop := line.produce(t, server.API, random, 2*line.Columns())
+	stop := line.produce(t, server.API, random, total)
 	servertest.Eventually(t, "the job is done", func() bool { return t.Failed() || server.Get(t, line.id).Done })
 	stop()
 	server.kill()

@@ -38,7 +38,7 @@ func command(t testing.TB, args ...string) *exec.Cmd {
 	self, err := os.Executable()
 	must(t, err)
 	cmd := exec.Command(self, append([]string{"--listen", "127.0.0.1:0", "--exit-with-stdin"}, args...)...)
-	cmd.Env = []string{"TEST_AS_SCREEND=1", "GORACE=halt_on_error=1 atexit_sleep_ms=0"}
+	cmd.Env = []string{"TEST_AS_SCREEND=1", "GOMAXPROCS=4", "GORACE=halt_on_error=1 atexit_sleep_ms=0"}
 	return cmd
 }
 

@@ -20,7 +20,7 @@ import (
 )
 
 func startWithin(t *testing.T, mebibytes float64, args ...string) *process {
-	server := start(t, append(args, "--max-memory", fmt.Sprint(mebibytes, "MiB"), "--log-level", "error")...)
+	server := start(t, append(args, "--max-memory", fmt.Sprint(mebibytes, "MiB"))...)
 	t.Cleanup(func() {
 		peak := server.mebibytes(t, "VmHWM")
 		if t.Logf("the peak was %.0f of %.0f MiB", peak, mebibytes); peak > mebibytes {

@@ -32,6 +32,7 @@ const (
 // Codes of warnings from selection and inference.
 const (
 	RedundantCovariates Code = "redundant-covariates"
+	SigmaColumns        Code = "sigma-columns"
 	ResponseCopy        Code = "response-copy"
 	NearCopies          Code = "near-copies"
 	DependentColumns    Code = "dependent-columns"

@@ -6,8 +6,7 @@ import (
 	"cmp"
 	"context"
 
-	"google.golang.org/protobuf/proto"
-
+	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
@@ -27,10 +26,10 @@ type Job struct {
 }
 
 // New starts a job. It keeps the request's slices.
-func New(req *pb.CreateJobRequest) (*Job, error) { return start(req, false) }
+func New(req *pb.CreateJobRequest) (*Job, error) { return start(req, nil, false) }
 
-func start(req *pb.CreateJobRequest, local bool) (*Job, error) {
-	problem, err := newProblem(req)
+func start(req *pb.CreateJobRequest, cuts *statepb.Cuts, local bool) (*Job, error) {
+	problem, err := newProblem(req, cuts)
 	if err != nil {
 		return nil, err
 	}
@@ -88,14 +87,8 @@ func (j *Job) WithSampleKey(key string) (*Job, error) {
 	return &next, nil
 }
 
-// Memory bounds what the job takes from now on.
-func (j *Job) Memory() Memory {
-	if j.Done() {
-		const inMemoryPerEncodedByte = 8
-		return Memory{Job: inMemoryPerEncodedByte * int64(proto.Size(j.done))}
-	}
-	return j.problem.memory
-}
+// Memory bounds what the job takes. It must not be done.
+func (j *Job) Memory() Memory { return j.problem.memory }
 
 // Describe is the job as the API shows it, without its id and age. The caller
 // may set the message's own fields, but must not change what they point to.

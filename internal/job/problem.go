@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"google.golang.org/protobuf/proto"
 
+	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/family"
@@ -30,6 +31,7 @@ type problem struct {
 	options *pb.Options
 	plan
 	budget
+	cuts   *statepb.Cuts // nil unless memory was short when the job was made
 	memory Memory
 	// local promises that this process scans every pass and stores none.
 	local bool
@@ -41,19 +43,19 @@ type problem struct {
 }
 
 // newProblem checks a request and adjusts its response. It keeps the request's slices.
-func newProblem(req *pb.CreateJobRequest) (p *problem, err error) {
-	p = &problem{}
+func newProblem(req *pb.CreateJobRequest, cuts *statepb.Cuts) (p *problem, err error) {
+	p = &problem{cuts: cuts}
 	if p.plan, err = checkShape(req); err != nil {
 		return nil, err
 	}
-	if p.memory, err = p.footprint(req); err != nil {
+	if p.memory, err = p.footprint(req, cuts); err != nil {
 		return nil, err
 	}
 	p.options, p.warnings = proto.CloneOf(cmp.Or(req.Options, &pb.Options{})), fault.JoinWarnings(req.Notes, req.NoteCodes)
 	if err := p.setResponse(req); err != nil {
 		return nil, err
 	}
-	p.budget = p.newBudget(req, p.Kept(), p.Rank())
+	p.budget = p.newBudget(req, cuts, p.Kept(), p.Rank())
 	p.fillOptions()
 	p.request = withOptions(req, p.options)
 	return p, nil

@@ -12,6 +12,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/stream"
@@ -22,6 +23,7 @@ import (
 const (
 	requestKey = "request" // once
 	boundKey   = "samples" // once, if a push and not the request gave the sample key
+	cutsKey    = "cuts"    // once, if memory was short
 	passKey    = "pass"    // for each pass
 	summaryKey = "summary" // for each push, with a record for each contender that came or changed
 	doneKey    = "done"    // in the end, in place of all others
@@ -38,6 +40,9 @@ func (j *Job) parts() map[string]any {
 		return map[string]any{doneKey: j.done}
 	}
 	parts := map[string]any{requestKey: j.problem.request, passKey: j.state, summaryKey: j.summary}
+	if j.problem.cuts != nil {
+		parts[cutsKey] = j.problem.cuts
+	}
 	if j.bound != nil {
 		parts[boundKey] = j.bound
 	}
@@ -51,12 +56,13 @@ func (j *Job) parts() map[string]any {
 }
 
 // Changes is the records to write and to remove to turn a stored job into this one. before may be nil.
-func (j *Job) Changes(before *Job) (put map[string][]byte, remove []string) {
+// Each is encoded only when asked for, so that they need not all be in memory at once.
+func (j *Job) Changes(before *Job) (put map[string]func() []byte, remove []string) {
 	old := before.parts()
-	put = map[string][]byte{}
+	put = map[string]func() []byte{}
 	for key, part := range j.parts() {
 		if old[key] != part {
-			put[key] = encode(part)
+			put[key] = func() []byte { return encode(part) }
 		}
 		delete(old, key)
 	}
@@ -107,7 +113,14 @@ func restore(records map[string][]byte) (*Job, error) {
 	if d := open(requestKey); !d.Message(req) {
 		return nil, fmt.Errorf("its request: %w", d.Err)
 	}
-	problem, err := newProblem(req)
+	var cuts *statepb.Cuts
+	if _, cut := records[cutsKey]; cut {
+		cuts = &statepb.Cuts{}
+		if d := open(cutsKey); !d.Message(cuts) {
+			return nil, fmt.Errorf("its cuts: %w", d.Err)
+		}
+	}
+	problem, err := newProblem(req, cuts)
 	if err != nil {
 		return nil, err
 	}

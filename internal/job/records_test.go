@@ -26,13 +26,21 @@ func forManyPassOptions(t *testing.T, test func(*testing.T, *pb.CreateJobRequest
 	}
 }
 
+func encoded(put map[string]func() []byte) map[string][]byte {
+	records := map[string][]byte{}
+	for key, encode := range put {
+		records[key] = encode()
+	}
+	return records
+}
+
 func TestAJobRestoredAfterEveryStepGivesTheSameAnswer(t *testing.T) {
 	forManyPassOptions(t, func(t *testing.T, req *pb.CreateJobRequest) {
 		records := map[string][]byte{}
 		var j *job.Job
 		store := func(next *job.Job) {
 			put, remove := next.Changes(j)
-			maps.Copy(records, put)
+			maps.Copy(records, encoded(put))
 			maps.DeleteFunc(records, func(key string, _ []byte) bool { return slices.Contains(remove, key) })
 			j = must(job.Restore(records))
 		}
@@ -81,7 +89,8 @@ func TestAPushWritesOnlyWhatItChanged(t *testing.T) {
 }
 
 func TestALostOrCutRecordIsReported(t *testing.T) {
-	whole, _ := must(push(must(job.New(request(&pb.Options{}))), blocks()[0])).Changes(nil)
+	put, _ := must(push(must(job.New(request(&pb.Options{}))), blocks()[0])).Changes(nil)
+	whole := encoded(put)
 	for key, record := range whole {
 		records := maps.Clone(whole)
 		records[key] = record[:len(record)-1]

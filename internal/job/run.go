@@ -18,7 +18,7 @@ func Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress
 	if progress == nil {
 		progress = func(int, int64, int64) {}
 	}
-	j, err := start(req, true)
+	j, err := start(req, nil, true)
 	for err == nil && !j.Done() {
 		j, err = j.runPass(ctx, m, progress)
 	}

@@ -115,3 +115,13 @@ func (p *problem) refit(ctx context.Context, pooled *residuals, design *adjust.D
 	pooled.freedom += design.Kept() - design.Rank() - qr.Len()
 	return nil
 }
+
+// warnOfCuts speaks only if σ is not what it would be with more memory.
+func (p *problem) warnOfCuts(s *state) {
+	usual := p.newBudget(p.request, nil, p.Kept(), p.Rank())
+	if p.cuts.GetSigmaColumns() > 0 && s.sigmaSource == pb.SigmaSource_SIGMA_SOURCE_REFITTED_CV &&
+		(p.perHalf < usual.perHalf || s.census.Seen.Count() <= int64(usual.fullFit)) {
+		s.warnings.Add(fault.SigmaColumns, "The server had room for only %d columns to estimate sigma, so it may be too large, and differs "+
+			"from what more memory would give. To get these intervals anywhere, give the reported value as `sigma`.", p.cuts.GetSigmaColumns())
+	}
+}

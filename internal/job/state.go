@@ -74,6 +74,7 @@ func (p *problem) takeStock(ctx context.Context, s *state, summary *stream.Summa
 	}
 	if p.estimatesSigma(p.options) {
 		s.sigma, s.sigmaSource, err = p.estimateSigma(ctx, summary)
+		p.warnOfCuts(s)
 	}
 	return err
 }

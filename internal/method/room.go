@@ -19,6 +19,8 @@ type Size struct {
 	// K and Contenders are 0 unless the user gave them.
 	K, Contenders int
 	Contrasts     int
+	// Short says that memory is, so that Contenders bounds later passes too.
+	Short bool
 }
 
 // Room is the most that a method holds.
@@ -36,6 +38,9 @@ type Room struct {
 func (s Size) k() int { return cmp.Or(s.K, DefaultK) }
 
 func (s Size) usualContenders() int {
+	if s.Short {
+		return s.Contenders
+	}
 	return max(s.k(), min(max(defaultContenders, 4*s.k()), HeldBytes/s.ColumnBytes))
 }
 

@@ -102,12 +102,12 @@ func (s *step) take(bytes int64) {
 	s.bytes += bytes
 }
 
-// store adds the memory for storing the job, and more if there is plenty. It waits as
-// long as it must, since steps leave room for one of these and only others can be in its way.
-func (s *step) store(ctx context.Context) (spare int64, err error) {
+// store adds the memory for storing the job, and up to wanted more if there is plenty. It waits
+// as long as it must, since steps leave room for one of these and only others can be in its way.
+func (s *step) store(ctx context.Context, wanted int64) (spare int64, err error) {
 	b, c := s.budget, s.claim
 	err = b.await(ctx, nil, func() (mayPass bool, err error) {
-		spare = c.spare
+		spare = wanted
 		for _, scope := range b.scopes(c.owner) {
 			t := b.tally(scope, c)
 			free := t.capacity - t.held - c.held - t.working - c.commit

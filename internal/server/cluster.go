@@ -24,7 +24,8 @@ func (s *Server) GetQuery(req *pb.GetQueryRequest, rpc pb.ScreenService_GetQuery
 		return err
 	}
 	// This covers a query that a slow reader keeps once the job has moved on.
-	query, bytes := j.Query(), j.Memory().Scan
+	_, bytes := j.Held()
+	query := j.Query()
 	memory, err := s.budget.begin(ctx, &claim{owner: callOf(ctx).tenant.owner}, bytes+sendingBytes)
 	if err != nil {
 		return err

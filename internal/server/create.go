@@ -24,7 +24,7 @@ func (s *Server) CreateJob(ctx context.Context, req *pb.CreateJobRequest) (*pb.C
 }
 
 func (r *registry) create(ctx context.Context, req *pb.CreateJobRequest) (*entry, error) {
-	if _, err := job.Footprint(req); err != nil {
+	if _, err := job.Footprint(req); err != nil { // a wrong request should not be told to retry
 		return nil, err
 	}
 	e := r.newEntry(strings.ToLower(rand.Text()), callOf(ctx).tenant.owner)
@@ -41,18 +41,21 @@ func (r *registry) create(ctx context.Context, req *pb.CreateJobRequest) (*entry
 }
 
 func (r *registry) start(ctx context.Context, e *entry, req *pb.CreateJobRequest) error {
-	memory, err := job.Footprint(req)
+	scope, stored := r.budget.scopeOf(callOf(ctx).tenant.owner), e.file != nil
+	fitted, err := job.Fit(req, scope.capacity, func(m job.Memory) int64 { return needsOf(m, stored).peak() })
 	if err != nil {
 		return err
 	}
-	n := needsOf(memory, e.file != nil)
-	r.budget.enter(&e.claim, n)
-	making, err := r.budget.begin(ctx, &e.claim, n.step)
+	if fitted.Cost() > scope.capacity {
+		return scope.tooLarge(fitted.Cost(), fitted.Advice())
+	}
+	r.budget.enter(&e.claim, needsOf(fitted.Memory, stored))
+	making, err := r.budget.begin(ctx, &e.claim, fitted.Finish)
 	if err != nil {
 		return err
 	}
 	defer making.end()
-	j, err := job.New(req)
+	j, err := fitted.Start()
 	if err != nil {
 		return err
 	}

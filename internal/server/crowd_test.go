@@ -2,11 +2,7 @@ package server_test
 
 import (
 	"sync"
-	"sync/atomic"
 	"testing"
-
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/client"
@@ -32,25 +28,16 @@ func TestFiftyJobsAtOnceFitTheDefaults(t *testing.T) {
 }
 
 func TestFiftyJobsTakeTurnsOnASmallServer(t *testing.T) {
-	s, p := servertest.Start(t, func(c *server.Config) { c.MaxMemory, c.StateDir = 128<<20, t.TempDir() }), small()
+	s, p := servertest.Start(t, func(c *server.Config) { c.MaxMemory, c.StateDir = 128<<20, t.TempDir() }), servertest.NewProblem(1, 500, 4, 100)
 	*p.Request.Options.Contenders = 300
 	c, err := client.Dial(client.Config{Address: s.Address})
 	must(t, err)
 	defer c.Close()
-	var everyone, asked sync.WaitGroup
-	var refusals atomic.Int64
+	var everyone sync.WaitGroup
 	results := make([]*pb.Result, 50)
-	asked.Add(len(results))
 	for i := range results {
 		everyone.Go(func() {
-			first, err := s.CreateJob(t.Context(), p.Request)
-			asked.Done()
-			asked.Wait()
-			if status.Code(err) == codes.ResourceExhausted {
-				refusals.Add(1)
-			} else if err != nil || c.Delete(t.Context(), first.Job.Id) != nil {
-				t.Error(err)
-			}
+			var err error
 			if results[i], err = c.Run(t.Context(), p.Request, p.Matrix(), nil); err != nil {
 				t.Error(err)
 			}
@@ -63,7 +50,5 @@ func TestFiftyJobsTakeTurnsOnASmallServer(t *testing.T) {
 	for _, result := range results {
 		p.Check(t, result)
 	}
-	if refusals.Load() == 0 || s.Inner.Reserved() != 0 {
-		t.Errorf("%d were refused, and %d bytes stay reserved", refusals.Load(), s.Inner.Reserved())
-	}
+	servertest.Eventually(t, "nothing is reserved", func() bool { return s.Inner.Reserved() == 0 })
 }

@@ -44,7 +44,7 @@ func deliver[Request addressed](ctx context.Context, s *Server, receive func() (
 	if err != nil {
 		return 0, 0, err
 	}
-	if d.memory, err = s.budget.begin(ctx, &e.claim, j.Memory().Scan); err != nil {
+	if d.memory, err = s.budget.begin(ctx, &e.claim, j.Query().ScanBytes()); err != nil {
 		return 0, 0, err
 	}
 	defer d.memory.end()

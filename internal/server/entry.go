@@ -61,34 +61,38 @@ func (e *entry) publish(ctx context.Context, next *job.Job, made *step) error {
 		return nil
 	}
 	v, err := e.newView(next)
-	if err == nil && e.file != nil {
-		err = e.save(ctx, before, next, made)
-	}
 	if err != nil {
 		return err
+	}
+	after := e.needs(v)
+	if e.file != nil {
+		if err := e.save(ctx, before, next, made, after); err != nil {
+			return err
+		}
 	}
 	e.mu.Lock()
 	e.view = v
 	e.mu.Unlock()
 	e.retire(before)
-	made.settle(e.needs(v))
+	made.settle(after)
 	return nil
 }
 
-func (e *entry) save(ctx context.Context, before *view, next *job.Job, made *step) error {
-	spare, err := made.store(ctx)
+func (e *entry) save(ctx context.Context, before *view, next *job.Job, made *step, after needs) error {
+	worst := storeCopies * max(e.claim.held, after.held) // only the holder of the turn changes the claim's needs
+	spare, err := made.store(ctx, worst)
 	if err != nil {
 		return err
 	}
 	room := leastRoom + spare
-	if spare >= storeCopies*next.Memory().Job { // no change can cost more
+	if spare == worst {
 		room = math.MaxInt64
 	}
 	changes := func(all bool) (store.Records, []string) {
 		if !all {
-			return lazily(next.Changes(before.job))
+			return next.Changes(before.job)
 		}
-		put, _ := lazily(next.Changes(nil))
+		put, _ := next.Changes(nil)
 		e.origin.addTo(put)
 		return put, nil
 	}
@@ -96,14 +100,6 @@ func (e *entry) save(ctx context.Context, before *view, next *job.Job, made *ste
 		return e.file.Compact(changes, room)
 	}
 	return e.file.Save(changes, room)
-}
-
-func lazily(put map[string][]byte, remove []string) (store.Records, []string) {
-	records := store.Records{}
-	for key, value := range put {
-		records[key] = func() []byte { return value }
-	}
-	return records, remove
 }
 
 // inPass gives the current Job if it is taking columns for that pass.

@@ -45,7 +45,11 @@ func finish(t *testing.T, j *job.Job, summary *stream.Summary) *job.Job {
 	if !accepted(t, err) {
 		return nil
 	}
-	records, _ := j.Changes(nil)
+	put, _ := j.Changes(nil)
+	records := map[string][]byte{}
+	for key, encode := range put {
+		records[key] = encode()
+	}
 	j, err = job.Restore(records)
 	must(t, err)
 	if j, err = j.FinishPass(t.Context(), summary.Columns()); !accepted(t, err) {

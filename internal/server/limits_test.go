@@ -64,27 +64,6 @@ func TestTheExcessOfJobsAndStreamsIsRefused(t *testing.T) {
 	refused(t, errorOf(s.Send(t.Context(), id, 1)), fault.ServerBusy, "--max-streams")
 }
 
-func TestAFullServerStillFinishesItsJobs(t *testing.T) {
-	s, p := servertest.Start(t, func(c *server.Config) { c.MaxMemory, c.StateDir = 128<<20, t.TempDir() }), small()
-	*p.Request.Options.Contenders = 1000
-	var ids []string
-	for {
-		reply, err := s.CreateJob(t.Context(), p.Request)
-		if err != nil {
-			refused(t, err, fault.ServerBusy, "other jobs")
-			break
-		}
-		ids = append(ids, reply.Job.Id)
-	}
-	if len(ids) < 2 || len(ids) > 50 {
-		t.Fatalf("%d jobs fit", len(ids))
-	}
-	for _, id := range ids {
-		s.Complete(t, id, p)
-	}
-	s.Complete(t, s.Create(t, p), p)
-}
-
 func TestDefaultsAdmitLargeJobs(t *testing.T) {
 	s := servertest.Start(t, nil)
 	million := servertest.NewProblem(1, 1_000_000, 2, 1)

@@ -1,8 +1,6 @@
 package server
 
-import (
-	"github.com/screend/screend/internal/job"
-)
+import "github.com/screend/screend/internal/job"
 
 const (
 	// bookkeeping is for a job's entry, its place in the maps, and its line in a list.
@@ -19,7 +17,6 @@ type needs struct {
 	full   int64 // at most, between calls
 	step   int64 // the larger of a scan and the end of a pass
 	commit int64 // more while a change is stored
-	spare  int64 // the most that storing can use beyond that
 	begun  bool  // it has received columns
 }
 
@@ -28,8 +25,7 @@ func (n needs) peak() int64 { return max(n.held, n.full) + n.step + n.commit }
 func needsOf(m job.Memory, stored bool) needs {
 	n := needs{full: m.Job + bookkeeping, step: max(m.Scan, m.Finish)}
 	if stored {
-		n.spare = storeCopies * m.Job
-		n.commit = min(n.spare, leastRoom+storeCopies*m.Job)
+		n.commit = min(storeCopies*m.Job, leastRoom+storeCopies*m.Record)
 	}
 	return n
 }
@@ -40,6 +36,7 @@ func (e *entry) needs(v *view) needs {
 		return needs{held: described + bookkeeping}
 	}
 	n := needsOf(v.job.Memory(), e.file != nil)
-	n.held, n.begun = n.full, v.pass > 1 || v.columns > 0
+	held, _ := v.job.Held()
+	n.held, n.begun = held+described+bookkeeping, v.pass > 1 || v.columns > 0
 	return n
 }

@@ -108,8 +108,8 @@ func TestATenantAtItsLimitsTakesNothingFromAnother(t *testing.T) {
 	must(t, errorOf(s.CreateJob(few, small().Request)))
 	refused(t, errorOf(s.CreateJob(few, small().Request)), fault.ServerBusy, "your tenant holds its limit of 1 jobs")
 
-	p := servertest.NewProblem(1, 2000, 4, 150)
-	p.Request.Options.Contenders = new(int32(600))
+	p := servertest.NewProblem(1, 2000, 4, 250)
+	p.Request.Options.Contenders = new(int32(1000))
 	fill := func(ctx context.Context) (ids []string) {
 		for {
 			reply, err := s.CreateJob(ctx, p.Request)

@@ -144,10 +144,11 @@ type Shape struct {
 }
 
 // BoardBytes bounds the memory of the contenders and rivals. The allocator rounds a column
-// up by at most a quarter; labels and bookkeeping are allowed 2 KiB.
+// up by at most a fifth, or two pages; labels and bookkeeping are allowed 2 KiB.
 func (s Shape) BoardBytes() int64 {
 	const rivalBytes = 40
-	return int64(s.Kept)*(int64(block.ColumnBytes(s.Encoding, s.Samples))*5/4+2048) + rivalBytes*int64(s.Races)*int64(fieldRoom(s.Places))
+	column := int64(block.ColumnBytes(s.Encoding, s.Samples))
+	return int64(s.Kept)*(column+min(column/5, 16<<10)+2048) + rivalBytes*int64(s.Races)*int64(fieldRoom(s.Places))
 }
 
 // ScanBytes bounds the memory of a scan on all cores, and so of its summary.

@@ -515,7 +515,7 @@ type Options struct {
 	// End after one pass, with intervals that contain the exact ones. Default false.
 	OnePass bool `protobuf:"varint,9,opt,name=one_pass,json=onePass,proto3" json:"one_pass,omitempty"`
 	// How many of the best columns a pass keeps whole; at least k. Default
-	// max(4096, 4k), or as many as fit in 128 MiB, or fewer on a server that has no room for those.
+	// max(4096, 4k), or as many as fit in 128 MiB, or fewer on a small server.
 	Contenders *int32 `protobuf:"varint,10,opt,name=contenders,proto3,oneof" json:"contenders,omitempty"`
 	// Select on the response plus noise of variance randomize * sigma^2. Default: no noise.
 	Randomize *float64 `protobuf:"fixed64,11,opt,name=randomize,proto3,oneof" json:"randomize,omitempty"`

@@ -4,6 +4,7 @@ package servertest
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -62,14 +63,15 @@ func (p *Problem) Check(t testing.TB, got *pb.Result) {
 	t.Helper()
 	want, err := job.Run(t.Context(), proto.CloneOf(p.Request), p.Matrix(), nil)
 	Must(t, err)
-	if len(want.Coefficients) == 0 || len(got.GetCoefficients()) != len(want.Coefficients) ||
+	if len(want.Coefficients) == 0 || len(got.GetCoefficients()) != len(want.Coefficients) || len(got.Contrasts) != len(want.Contrasts) ||
+		len(got.Warnings) != len(want.Warnings) ||
 		got.P != want.P || got.Passes != want.Passes || got.Exact != want.Exact || !Near(got.Sigma, want.Sigma) {
 		t.Fatalf("got %v, want %v", got, want)
 	}
-	for i, w := range want.Coefficients {
-		g := got.Coefficients[i]
+	for i, w := range slices.Concat(want.Coefficients, want.Contrasts) {
+		g := slices.Concat(got.Coefficients, got.Contrasts)[i]
 		if g.Index != w.Index || g.Name != w.Name || !Near(g.Estimate, w.Estimate) || !Near(g.VLower, w.VLower) || !Near(g.VUpper, w.VUpper) ||
-			!Near(g.PValue, w.PValue) || !Near(g.CiLower, w.CiLower) || !Near(g.CiUpper, w.CiUpper) {
+			!Near(g.GetVMirror(), w.GetVMirror()) || !Near(g.PValue, w.PValue) || !Near(g.CiLower, w.CiLower) || !Near(g.CiUpper, w.CiUpper) {
 			t.Fatalf("got %v, want %v", g, w)
 		}
 	}

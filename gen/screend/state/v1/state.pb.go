@@ -1468,6 +1468,52 @@ func (x *Finding) GetTilts() bool {
 	return false
 }
 
+// Marks a job that was made to hold less than usual, to fit its server.
+type Cuts struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The most columns that estimate sigma. Default: as usual.
+	SigmaColumns  uint32 `protobuf:"varint,1,opt,name=sigma_columns,json=sigmaColumns,proto3" json:"sigma_columns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Cuts) Reset() {
+	*x = Cuts{}
+	mi := &file_screend_state_v1_state_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Cuts) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Cuts) ProtoMessage() {}
+
+func (x *Cuts) ProtoReflect() protoreflect.Message {
+	mi := &file_screend_state_v1_state_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Cuts.ProtoReflect.Descriptor instead.
+func (*Cuts) Descriptor() ([]byte, []int) {
+	return file_screend_state_v1_state_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *Cuts) GetSigmaColumns() uint32 {
+	if x != nil {
+		return x.SigmaColumns
+	}
+	return 0
+}
+
 var File_screend_state_v1_state_proto protoreflect.FileDescriptor
 
 const file_screend_state_v1_state_proto_rawDesc = "" +
@@ -1584,7 +1630,9 @@ const file_screend_state_v1_state_proto_rawDesc = "" +
 	"\x06margin\x18\x06 \x01(\x01R\x06margin\x12\x14\n" +
 	"\x05blank\x18\a \x01(\bR\x05blank\x12\x12\n" +
 	"\x04arcs\x18\b \x03(\x01R\x04arcs\x12\x14\n" +
-	"\x05tilts\x18\t \x01(\bR\x05tilts*S\n" +
+	"\x05tilts\x18\t \x01(\bR\x05tilts\"+\n" +
+	"\x04Cuts\x12#\n" +
+	"\rsigma_columns\x18\x01 \x01(\rR\fsigmaColumns*S\n" +
 	"\x05Stage\x12\x15\n" +
 	"\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vSTAGE_SIGMA\x10\x01\x12\x10\n" +
@@ -1604,7 +1652,7 @@ func file_screend_state_v1_state_proto_rawDescGZIP() []byte {
 }
 
 var file_screend_state_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_screend_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_screend_state_v1_state_proto_goTypes = []any{
 	(Stage)(0),             // 0: screend.state.v1.Stage
 	(*Space)(nil),          // 1: screend.state.v1.Space
@@ -1624,15 +1672,16 @@ var file_screend_state_v1_state_proto_goTypes = []any{
 	(*Progress)(nil),       // 15: screend.state.v1.Progress
 	(*Warning)(nil),        // 16: screend.state.v1.Warning
 	(*Finding)(nil),        // 17: screend.state.v1.Finding
-	(v1.Encoding)(0),       // 18: screend.v1.Encoding
-	(*v1.Block)(nil),       // 19: screend.v1.Block
-	(*v1.ColumnLabel)(nil), // 20: screend.v1.ColumnLabel
-	(*v1.Result)(nil),      // 21: screend.v1.Result
-	(v1.SigmaSource)(0),    // 22: screend.v1.SigmaSource
-	(*v1.Coefficient)(nil), // 23: screend.v1.Coefficient
+	(*Cuts)(nil),           // 18: screend.state.v1.Cuts
+	(v1.Encoding)(0),       // 19: screend.v1.Encoding
+	(*v1.Block)(nil),       // 20: screend.v1.Block
+	(*v1.ColumnLabel)(nil), // 21: screend.v1.ColumnLabel
+	(*v1.Result)(nil),      // 22: screend.v1.Result
+	(v1.SigmaSource)(0),    // 23: screend.v1.SigmaSource
+	(*v1.Coefficient)(nil), // 24: screend.v1.Coefficient
 }
 var file_screend_state_v1_state_proto_depIdxs = []int32{
-	18, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
+	19, // 0: screend.state.v1.Space.widest:type_name -> screend.v1.Encoding
 	6,  // 1: screend.state.v1.Query.tiers:type_name -> screend.state.v1.Tier
 	8,  // 2: screend.state.v1.Query.rankings:type_name -> screend.state.v1.Ranking
 	9,  // 3: screend.state.v1.Query.bands:type_name -> screend.state.v1.Band
@@ -1644,16 +1693,16 @@ var file_screend_state_v1_state_proto_depIdxs = []int32{
 	7,  // 9: screend.state.v1.Band.v:type_name -> screend.state.v1.Terms
 	11, // 10: screend.state.v1.Summary.census:type_name -> screend.state.v1.Census
 	13, // 11: screend.state.v1.Summary.boards:type_name -> screend.state.v1.Board
-	19, // 12: screend.state.v1.Contender.column:type_name -> screend.v1.Block
+	20, // 12: screend.state.v1.Contender.column:type_name -> screend.v1.Block
 	10, // 13: screend.state.v1.Contender.print:type_name -> screend.state.v1.Fingerprint
-	20, // 14: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
+	21, // 14: screend.state.v1.Contender.duplicates:type_name -> screend.v1.ColumnLabel
 	0,  // 15: screend.state.v1.Progress.stage:type_name -> screend.state.v1.Stage
 	11, // 16: screend.state.v1.Progress.census:type_name -> screend.state.v1.Census
-	21, // 17: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
-	22, // 18: screend.state.v1.Progress.sigma_source:type_name -> screend.v1.SigmaSource
+	22, // 17: screend.state.v1.Progress.draft:type_name -> screend.v1.Result
+	23, // 18: screend.state.v1.Progress.sigma_source:type_name -> screend.v1.SigmaSource
 	16, // 19: screend.state.v1.Progress.warnings:type_name -> screend.state.v1.Warning
 	16, // 20: screend.state.v1.Progress.selection_warnings:type_name -> screend.state.v1.Warning
-	23, // 21: screend.state.v1.Finding.known:type_name -> screend.v1.Coefficient
+	24, // 21: screend.state.v1.Finding.known:type_name -> screend.v1.Coefficient
 	22, // [22:22] is the sub-list for method output_type
 	22, // [22:22] is the sub-list for method input_type
 	22, // [22:22] is the sub-list for extension type_name
@@ -1673,7 +1722,7 @@ func file_screend_state_v1_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_screend_state_v1_state_proto_rawDesc), len(file_screend_state_v1_state_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

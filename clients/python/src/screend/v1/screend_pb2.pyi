@@ -342,7 +342,7 @@ class Options(google.protobuf.message.Message):
     """End after one pass, with intervals that contain the exact ones. Default false."""
     contenders: builtins.int
     """How many of the best columns a pass keeps whole; at least k. Default
-    max(4096, 4k), or as many as fit in 128 MiB, or fewer on a server that has no room for those.
+    max(4096, 4k), or as many as fit in 128 MiB, or fewer on a small server.
     """
     randomize: builtins.float
     """Select on the response plus noise of variance randomize * sigma^2. Default: no noise."""
