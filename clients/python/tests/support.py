@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import screend
@@ -19,9 +21,43 @@ SELECTIONS = [
     {"method": "lasso", "lambda_": 5},
     {"method": "nnls"},
 ]
+QUESTIONS = [
+    {"k": 3, "condition": "column"},
+    {"threshold": 0.001},
+    {"k": 3, "contrast": {"x5": 1, "x21": -0.5}},
+    {"k": 3, "method": "omp", "contrast": [{"x5": 1, "x21": 1}, {"x0": 1}, {"x21": 2}]},
+    {"k": 3, "family": "empirical"},
+    {"k": 3, "weights": "w", "randomize": 0.25, "seed": 1},
+    {"k": 3, "family": "binomial"},
+    {"threshold": 0.001, "family": "binomial"},
+    {"k": 3, "family": "cox", "event": "died", "condition": "column"},
+]
 
 
-def assert_same(result, expected, ignore=("warnings",)):
+def study_of(question):
+    """Features x0 to x39, then age, a response y that suits the question, and any weights or event that it names."""
+    random = np.random.default_rng(4)
+    table = pd.DataFrame(random.normal(size=(200, 40))).add_prefix("x").assign(age=random.normal(size=200))
+    y = table["x5"] - table["x21"] + table["age"] / 2 + random.normal(size=200)
+    table["y"] = {"binomial": (y > 0.5).astype(int), "cox": np.exp(-y)}.get(question.get("family"), y)
+    if "weights" in question:
+        table["w"] = random.integers(0, 4, 200)
+    if "event" in question:
+        table["died"] = random.integers(0, 2, 200)
+    return table
+
+
+def flags_of(keywords):
+    for keyword, value in keywords.items():
+        flag = "-k" if keyword == "k" else "--" + keyword.strip("_").replace("_", "-")
+        if keyword == "contrast":
+            for terms in value if isinstance(value, list) else [value]:
+                yield from (flag, ",".join(f"{name}={weight}" for name, weight in terms.items()))
+        else:
+            yield from [flag] if value is True else [f"--no-{keyword}"] if value is False else [flag, str(value)]
+
+
+def assert_same(result, expected, ignore=("warnings", "warning_codes")):
     """Compares a result with another, or with the command line's JSON, field by field."""
     expected = asdict(expected) if isinstance(expected, screend.Result) else expected
     assert expected["coefficients"]

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, wait
 
 import screend
-from support import SELECTIONS, assert_same
+from support import QUESTIONS, SELECTIONS, assert_same, flags_of, study_of
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +30,14 @@ def test_every_method(client, problem, keywords):
     X = X[:, :24] if keywords.get("method") == "nnls" else X
     result = screend.screen(da.from_array(X, (-1, X.shape[1] // 3)), y, contenders=20, **keywords)
     assert_same(result, screend.screen(X, y, contenders=20, **keywords))
+
+
+@pytest.mark.parametrize("question", QUESTIONS, ids=str)
+def test_every_question(client, cli, question):
+    table = study_of(question)
+    X = da.from_array(table.to_numpy(float), (-1, 15))
+    result = screend.screen(X, "y", names=table.columns, covariates="age", **question)
+    assert_same(result, cli(table, "y", *flags_of(question), "--covariates", "age"))
 
 
 @pytest.mark.parametrize("prepare", [da.Array.persist, lambda X: X.rechunk((25, 110)), lambda X: X.astype("i1")])

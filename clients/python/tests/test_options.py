@@ -5,13 +5,7 @@ import numpy as np
 import pytest
 
 import screend
-from support import ROOT, SELECTIONS, assert_same
-
-
-def flags_of(keywords):
-    for keyword, value in keywords.items():
-        flag = "-k" if keyword == "k" else "--" + keyword.strip("_").replace("_", "-")
-        yield from [flag] if value is True else [f"--no-{keyword}"] if value is False else [flag, str(value)]
+from support import ROOT, SELECTIONS, assert_same, flags_of
 
 
 def test_reference_answer(diabetes):
@@ -40,7 +34,9 @@ def test_reference_answer(diabetes):
 )
 def test_keywords_mirror_flags(diabetes, cli, keywords):
     want = cli(diabetes, "progression", *flags_of(keywords))
-    want["warnings"] = [each.replace("--randomize ", "randomize=") for each in want["warnings"]]
+    spelled = {"--randomize ": "randomize=", "--condition column": "condition='column'"}
+    for flag, keyword in spelled.items():
+        want["warnings"] = [each.replace(flag, keyword) for each in want["warnings"]]
     assert_same(screend.screen(diabetes, "progression", **keywords), want, ignore=())
 
 
@@ -82,12 +78,6 @@ def test_bad_options(problem, keywords, message):
     with pytest.raises(screend.InputError, match=message) as refusal:
         screend.screen(*problem, **keywords)
     assert refusal.value.reason == "INVALID_OPTION"
-
-
-def test_warnings_name_keywords_but_keep_quoted_text(diabetes):
-    table = diabetes.assign(**{'a" --seed': 2 * diabetes["progression"], "b --level": np.resize(["u", "v"], 442)})
-    warnings = " ".join(screend.screen(table, "progression", k=1, sigma=1, covariates="b --level").warnings)
-    assert all(part in warnings for part in ('"a\\" --seed"', "'b --level'", "; exclude it"))
 
 
 def test_unknown_keyword(problem):

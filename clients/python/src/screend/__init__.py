@@ -2,8 +2,10 @@
 
 from screend._errors import InputError, ScreendError
 from screend._job import Job, JobStatus
-from screend._result import Coefficient, ColumnLabel, Result, Variant
+from screend._records import Coefficient, ColumnLabel, Variant
+from screend._result import Result
 from screend._screen import screen
+from screend._warnings import ScreendWarning
 
 __all__ = [
     "Coefficient",
@@ -13,6 +15,7 @@ __all__ = [
     "JobStatus",
     "Result",
     "ScreendError",
+    "ScreendWarning",
     "Variant",
     "screen",
 ]

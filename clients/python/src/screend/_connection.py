@@ -12,7 +12,7 @@ import grpc
 
 from screend._access import Access
 from screend._errors import InputError, ScreendError
-from screend._flags import respelled
+from screend._spelling import respelled
 from screend.v1 import screend_pb2 as pb
 from screend.v1.screend_pb2_grpc import ScreenServiceStub
 

@@ -8,7 +8,8 @@ import numpy as np
 from screend._errors import InputError
 from screend._matrix import Matrix, is_missing, is_number
 from screend._samples import is_labelled
-from screend._variables import Variable
+from screend._variables import Role, Variable
+from screend._warnings import Note
 
 _MOST_EXCLUDED = 100
 
@@ -25,10 +26,10 @@ class _Key(NamedTuple):
         return f"the index of {owner}" if self.is_index else f"column {self.name!r:.60} of {owner}"
 
 
-def check_ids(matrix: Matrix, variables: Sequence[Variable], exclude: Collection[str], notes: list[str]) -> None:
+def check_ids(matrix: Matrix, variables: Sequence[Variable], exclude: Collection[str], notes: list[Note]) -> None:
     """Refuses ids that contradict the way rows would be paired, and notes those that cannot be checked."""
     apart = [variable for variable in variables if not variable.from_x]
-    theirs = list(_variable_keys(apart, variables[0], matrix))
+    theirs = list(_variable_keys(apart, matrix))
     if not apart or not (theirs or exclude):
         return
     for ours in _matrix_keys(matrix, exclude, {key.name for _, key in theirs}):
@@ -40,13 +41,14 @@ def check_ids(matrix: Matrix, variables: Sequence[Variable], exclude: Collection
                     "to match by them, make them the index of every input with pandas' set_index, or join the tables"
                 )
         if ours.name in exclude and not shared and not is_labelled(matrix.index):
-            notes.append(f"Rows were paired by position, not by {ours.place('X')}; to match by id, use set_index.")
+            text = f"Rows were paired by position, not by {ours.place('X')}; to match by id, use set_index."
+            notes.append(Note("id-column", text))
 
 
-def _variable_keys(apart: Sequence[Variable], response: Variable, matrix: Matrix) -> Iterator[tuple[str, _Key]]:
+def _variable_keys(apart: Sequence[Variable], matrix: Matrix) -> Iterator[tuple[str, _Key]]:
     last = None
     for variable in apart:
-        owner, index = "y" if variable is response else "the covariates", variable.index
+        owner, index = variable.role.value, variable.index
         if (
             index is not last
             and _names_samples(index)
@@ -54,7 +56,7 @@ def _variable_keys(apart: Sequence[Variable], response: Variable, matrix: Matrix
         ):
             yield owner, _Key(index.name, _ids_in(index), index, is_index=True)
         last = index
-        if variable is not response and (ids := _ids_in(variable.values)):
+        if variable.role is Role.COVARIATE and (ids := _ids_in(variable.values)):
             yield owner, _Key(variable.name, ids, index)
 
 

@@ -1,6 +1,6 @@
 """Sorts X into the kind of source that it is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from screend._features import as_matrix, name_list, rename
@@ -13,17 +13,17 @@ class Input:
 
     def __init__(self, X: Any, names: Iterable[Any] | None, exclude: Any) -> None:
         self._X, self.exclude = X, set(name_list(exclude))
+        self.one_shot = isinstance(X, Iterator)
         self._names = None if names is None else name_list(names)
         self.matrix: Matrix | None = None if is_stream(X) else as_matrix(X)
         if self.matrix is not None:
             rename(self.matrix, self._names)
 
-    def source(self, first_index: int = 0, taken: Iterable[str] = ()) -> Source:
-        exclude = self.exclude.union(taken)
+    def source(self, first_index: int = 0) -> Source:
         if self.matrix is None:
-            return StreamSource(self._X, first_index, self._names, exclude)
+            return StreamSource(self._X, first_index, self._names, self.exclude)
         if is_a(self._X, "dask.array", "Array"):
             from screend._dask import dask_source
 
-            return dask_source(self._X, self.matrix, first_index, exclude)
-        return MatrixSource(self.matrix, first_index, exclude)
+            return dask_source(self._X, self.matrix, first_index, self.exclude)
+        return MatrixSource(self.matrix, first_index, self.exclude)

@@ -1,6 +1,5 @@
 """A job on a server, for producers that each hold some of the columns."""
 
-import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self, Unpack, cast
 
 from screend._access import Access, AccessKeywords
+from screend._alignment import aligned
 from screend._coding import job_request
 from screend._connection import CallError, Connection
 from screend._errors import ScreendError, option_error
@@ -15,11 +15,13 @@ from screend._inputs import Input
 from screend._options import Options, options_message, whole_number
 from screend._private import private_access
 from screend._progress import progress_bar
+from screend._release import outdated
 from screend._result import Result, result_of
 from screend._samples import SampleOrder
 from screend._sender import Sender, ranges_of, with_pass
 from screend._sources import Source
-from screend._variables import aligned, gather
+from screend._variables import Model, gather
+from screend._warnings import GENERAL, Note, warn
 from screend.v1 import screend_pb2 as pb
 
 _CLEANUP_SECONDS = 5
@@ -57,20 +59,27 @@ class Job:
         self._reached = False
 
     @classmethod
-    def create(cls, y: Any, *, covariates: Any = None, **keywords: Unpack[JobKeywords]) -> Self:
+    def create(
+        cls, y: Any, *, covariates: Any = None, weights: Any = None, event: Any = None, **keywords: Unpack[JobKeywords]
+    ) -> Self:
         """Starts a job, with `screen`'s keywords. If y is a pandas Series, tables are matched to its index."""
         options = cast(Options, {key: value for key, value in keywords.items() if key in Options.__optional_keys__})
         access = cast(AccessKeywords, {key: value for key, value in keywords.items() if key not in options})
-        notes: list[str] = []
-        variables = aligned(gather(y, covariates, None), None, notes)
+        notes: list[Note] = []
+        variables = gather(Model(y, covariates, weights, event), None, classes=options.get("family") == "binomial")
+        variables = aligned(variables, None, notes)
         return cls._start(job_request(variables, options_message(options), notes), variables[0].index, access)
 
     @classmethod
     def _start(cls, request: pb.CreateJobRequest, index: Any, keywords: AccessKeywords) -> Self:
         def create(access: Access) -> Any:
             with Connection(access, reached=False) as connection:
-                job = cls(connection.call(connection.stub.CreateJob, request).job.id, server=access.server)
+                state = connection.call(connection.stub.CreateJob, request).job
+            job = cls(state.id, server=access.server)
             job._access, job._order, job._reached = access, order, True
+            if refusal := outdated(access.server, state, request):
+                with job:  # deletes it
+                    raise refusal
             return job
 
         order, access = SampleOrder(len(request.y), index), access_of(keywords)
@@ -111,24 +120,24 @@ class Job:
             added = self._send(connection, self._get(connection), source, pass_, progress)
         given = source.columns or 0
         if 0 < added < given:
-            warnings.warn(
+            text = (
                 f"the job already had {given - added:,} of the {given:,} columns from index {first_index} on, and "
-                "skipped them; unless this repeats a push that was cut short, give each producer indices of its own",
-                stacklevel=2,
+                "skipped them; unless this repeats a push that was cut short, give each producer indices of its own"
             )
-        for note in self._order.notes - noted:
-            warnings.warn(note, stacklevel=2)
+            warn([Note(GENERAL, text)])
+        warn(self._order.notes - noted)
         return given
 
     def finish_pass(self, columns: int, *, pass_: int | None = None) -> Result | None:
         """Ends a pass, given the number of columns that all producers sent.
 
-        Returns the result, or None if every column must be pushed again. With pass_, it is safe to repeat.
+        Returns the result and raises its warnings, or returns None if every column must be pushed again.
+        With pass_, it is safe to repeat.
         """
         columns = whole_number("columns", columns, bits=53)
         with self._connect() as connection:
             state = self._finish(connection, _chosen_pass(self._get(connection), pass_), columns)
-        return _status_of(state, self._order.notes).result
+        return self._announce(state) if state.done else None
 
     def status(self) -> JobStatus:
         """The pass, the columns that it has received, and the result once there is one."""
@@ -162,7 +171,12 @@ class Job:
             while not state.done:
                 self._send(connection, state, source, None, progress)
                 state = self._finish(connection, _chosen_pass(state, None), source.columns or 0)
-        return result_of(state.result, sorted(self._order.notes))
+        return self._announce(state)
+
+    def _announce(self, state: pb.Job) -> Result:
+        result = result_of(state.result, self._order.notes)
+        warn(zip(result.warning_codes, result.warnings, strict=True))
+        return result
 
     def _connect(self) -> Connection:
         return Connection(self._access, self._reached)
@@ -205,7 +219,7 @@ def _chosen_pass(state: pb.Job, pass_: int | None) -> int:
     return int(getattr(state, "pass")) if pass_ is None else whole_number("pass_", pass_, bits=31)
 
 
-def _status_of(state: pb.Job, notes: set[str]) -> JobStatus:
-    result = result_of(state.result, sorted(notes)) if state.done else None
+def _status_of(state: pb.Job, notes: set[Note]) -> JobStatus:
+    result = result_of(state.result, notes) if state.done else None
     received, missing = ranges_of(state.received), ranges_of(state.missing)
     return JobStatus(getattr(state, "pass"), state.done, state.columns_received, received, missing, result)

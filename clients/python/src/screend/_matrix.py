@@ -35,6 +35,11 @@ def is_missing(cell: Any) -> bool:
     return cell is None or cell is np.ma.masked or (pandas is not None and (cell is pandas.NA or cell is pandas.NaT))
 
 
+def text_of(label: Any) -> str:
+    """HDF5 gives its text as bytes."""
+    return label.decode(errors="backslashreplace") if isinstance(label, bytes) else str(label)
+
+
 def floats_of(cells: NDArray[np.object_]) -> NDArray[np.float64]:
     """Converts Python objects that are all numbers or missing."""
     return np.array([cell if is_number(cell) else np.nan for cell in cells.flat], np.float64).reshape(cells.shape)

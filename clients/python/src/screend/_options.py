@@ -1,16 +1,23 @@
 """The keywords that say what to select, as the API's message. The server checks their ranges."""
 
 import operator
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 
 from screend._errors import option_error
+from screend._matrix import text_of
 from screend.v1 import screend_pb2 as pb
 
 Method = Literal["screen", "screen-lasso", "screen-nnls", "omp", "lasso", "nnls"]
 Target = Literal["partial", "marginal"]
+Condition = Literal["set", "column"]
+Family = Literal["gaussian", "empirical", "binomial", "cox"]
+Contrasts = Mapping[Any, float] | Sequence[Mapping[Any, float]]
+
+_CHOICES = {"method": pb.Method, "target": pb.Target, "condition": pb.Condition, "family": pb.Family}
 
 
 class Options(TypedDict, total=False):
@@ -28,7 +35,11 @@ class Options(TypedDict, total=False):
     contenders: int | None
     randomize: float | None
     seed: int | None
-    target: Target
+    target: Target | None
+    condition: Condition | None
+    threshold: float | None
+    contrast: Contrasts | None
+    family: Family
 
 
 def options_message(options: Options) -> pb.Options:
@@ -37,10 +48,10 @@ def options_message(options: Options) -> pb.Options:
         if value is None:
             continue
         match keyword:
-            case "method":
-                fields[keyword] = _choice(keyword, value, pb.Method)
-            case "target":
-                fields[keyword] = _choice(keyword, value, pb.Target)
+            case "method" | "target" | "condition" | "family":
+                fields[keyword] = _choice(keyword, value, _CHOICES[keyword])
+            case "contrast":
+                fields[keyword] = [_contrast(each) for each in (value if isinstance(value, list | tuple) else [value])]
             case "k" | "contenders":
                 fields[keyword] = whole_number(keyword, value, bits=31)
             case "seed":
@@ -73,6 +84,15 @@ def _choice(keyword: str, value: Any, enum: Any) -> int:
     if not isinstance(value, str) or value not in choices:
         raise option_error(f"{keyword} is {value!r}; choose from {', '.join(map(repr, choices))}")
     return choices[value]
+
+
+def _contrast(given: Any) -> pb.Contrast:
+    if not hasattr(given, "items"):
+        raise option_error(f"contrast holds {given!r:.60}; give a dict of name to weight, as in {{'a': 1, 'b': -1}}")
+    contrast = pb.Contrast()
+    for name, weight in given.items():
+        contrast.terms.add(column=text_of(name), weight=_number(f"the weight of {name!r:.60} in contrast", weight))
+    return contrast
 
 
 def _number(keyword: str, value: Any) -> float:

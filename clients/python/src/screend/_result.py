@@ -1,14 +1,18 @@
-"""What a call returns. Attributes are named as in the command line's JSON."""
+"""What a call returns."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
-from screend import _report
-from screend._flags import respelled
 from screend._options import word
+from screend._plot import plot_intervals
+from screend._records import Coefficient, ColumnLabel, Findings, Variant
+from screend._report import as_html, as_text
+from screend._spelling import respelled
+from screend._warnings import GENERAL, Note
 from screend.v1 import screend_pb2 as pb
 
 if TYPE_CHECKING:
@@ -16,108 +20,51 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True)
-class ColumnLabel:
-    """A column, by its index from 0 among the features, and its name."""
-
-    index: int
-    name: str
-
-
-@dataclass(frozen=True)
-class Variant:
-    """Where a genotype column lies, and the allele whose copies are its values."""
-
-    chromosome: str
-    position: int
-    counted_allele: str
-    other_allele: str
-
-
-@dataclass(frozen=True)
-class Coefficient:
-    """One selected column. Slopes and bounds are in response units per column unit; bounds may be infinite."""
-
-    index: int  # among the features, from 0
-    name: str
-    score: float  # the signed x'y, after adjustment
-    estimate: float  # the least-squares slope
-    std_error: float
-    p_value: float  # two-sided, given the selection
-    ci_lower: float
-    ci_upper: float
-    v_lower: float  # the range of estimates that keep the selection
-    v_upper: float
-    naive_p_value: float  # the z test and interval, which ignore selection
-    naive_lower: float
-    naive_upper: float
-    adjusted_estimate: float | None  # median-unbiased given the selection; None at a tie
-    randomized_estimate: float | None  # the slope on the noised response; None without randomize
-    duplicates: tuple[ColumnLabel, ...]  # the first 20 columns that equal this one
-    duplicate_count: int
-    variant: Variant | None
-
-
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Findings):
     """The selected columns with their intervals, and everything that those depend on."""
 
-    n: int  # samples used
-    p: int  # features
-    method: str
-    level: float
-    sigma: float
-    sigma_source: str  # "given", "full-fit" or "refitted-cv"
-    passes: int
-    exact: bool  # False when one pass gave only an envelope around the exact intervals
-    warnings: tuple[str, ...]
-    coefficients: tuple[Coefficient, ...]
-    k: int | None
-    lambda_: float | None
-    null_value: float
-    target: str
-    contenders: int
-    randomize: float | None
-    seed: int | None
-    dropped_samples: int
-    imputed_cells: int
-    constant_columns: int
-
-    def to_pandas(self) -> pd.DataFrame:
-        """One row for each coefficient. None becomes NaN, and duplicates become a list of names."""
+    def to_pandas(self, *, contrasts: bool = False) -> pd.DataFrame:
+        """One row for each coefficient, or for each contrast. None becomes NaN, and duplicates a list of names."""
         import pandas as pd
 
+        rows = self.contrasts if contrasts else self.coefficients
         types = {"int": "int64", "float": "float64", "float | None": "float64"}
         columns = {
-            each.name: pd.Series([getattr(c, each.name) for c in self.coefficients], dtype=types.get(str(each.type)))
+            each.name: pd.Series([getattr(c, each.name) for c in rows], dtype=types.get(str(each.type)))
             for each in fields(Coefficient)
-            if each.name != "variant" or any(c.variant for c in self.coefficients)
+            if each.name != "variant" or any(c.variant for c in rows)
         }
-        columns["duplicates"] = pd.Series([[d.name for d in c.duplicates] for c in self.coefficients], dtype=object)
+        columns["duplicates"] = pd.Series([[d.name for d in c.duplicates] for c in rows], dtype=object)
         return pd.DataFrame(columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws each column's interval beside its naive one, on new Matplotlib axes unless given some."""
-        from screend._plot import plot_intervals
-
         return plot_intervals(self, ax)
 
     def __repr__(self) -> str:
-        return _report.as_text(self)
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return _report.as_html(self)
+        return as_html(self)
 
 
-def result_of(message: pb.Result, notes: Iterable[str] = ()) -> Result:
+def result_of(message: pb.Result, notes: Iterable[Note] = ()) -> Result:
+    """A server of release 0.1.0 leaves out the codes, the condition and the family."""
+    theirs = zip_longest(message.warning_codes, map(respelled, message.warnings), fillvalue=GENERAL)
+    warnings = [*sorted(notes), *theirs]
     return _convert(  # type: ignore[no-any-return]
         Result,
         message,
         method=word(pb.Method, message.method),
         sigma_source=word(pb.SigmaSource, message.sigma_source),
         target=word(pb.Target, message.target or pb.TARGET_PARTIAL),
-        warnings=(*notes, *map(respelled, message.warnings)),
+        condition=word(pb.Condition, message.condition or pb.CONDITION_SET),
+        family=word(pb.Family, message.family or pb.FAMILY_GAUSSIAN),
+        warnings=tuple(text for _, text in warnings),
+        warning_codes=tuple(code for code, _ in warnings),
         coefficients=tuple(map(_coefficient_of, message.coefficients)),
+        contrasts=tuple(map(_coefficient_of, message.contrasts)),
     )
 
 

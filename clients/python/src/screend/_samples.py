@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from screend._errors import InputError
+from screend._warnings import GENERAL, Note
 
 _CURE = "give them the same index, or pair them by position with .to_numpy()"
 
@@ -18,7 +19,7 @@ class SampleOrder:
         self.samples = samples
         self.index, self.key = index, _key(index)
         self._bare_y = samples > 0 and index is None
-        self.notes: set[str] = set()
+        self.notes: set[Note] = set()
 
     def rows_of(self, index: Any) -> NDArray[np.intp] | None:
         """The rows of a table that hold the job's samples, or None if they are in order."""
@@ -43,10 +44,11 @@ def is_labelled(index: Any) -> bool:
     return index is not None and not _counts_rows(index)
 
 
-def unused_index_note(bare: str) -> str:
-    return (
+def unused_index_note(bare: str) -> Note:
+    return Note(
+        "matched-by-position",
         f"Rows were paired by position, because {bare} came without an index to match the other input's; "
-        "check that the orders agree, or give both a pandas index."
+        "check that the orders agree, or give both a pandas index.",
     )
 
 
@@ -57,7 +59,7 @@ def _key(index: Any) -> str:
     return hashlib.sha256("\0".join(map(str, index)).encode(errors="backslashreplace")).hexdigest()[:32]
 
 
-def match_rows(samples: Any, index: Any, what: str, notes: list[str]) -> NDArray[np.intp]:
+def match_rows(samples: Any, index: Any, what: str, notes: list[Note]) -> NDArray[np.intp]:
     """For each sample of X, its row in a variable with another index, or -1."""
     rows = _locate(samples, "X", index, what)
     matched = int((rows >= 0).sum())
@@ -68,7 +70,8 @@ def match_rows(samples: Any, index: Any, what: str, notes: list[str]) -> NDArray
         )
     note = f"Matched {matched:,} samples of X and {what} by index, not by position."
     note += f" {only_x:,} are only in X." if only_x else ""
-    notes.append(note + (f" {only_here:,} are only in {what}." if only_here else ""))
+    note += f" {only_here:,} are only in {what}." if only_here else ""
+    notes.append(Note("unmatched-samples" if only_x or only_here else GENERAL, note))
     return rows
 
 

@@ -1,17 +1,19 @@
 """The one call that most users need."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Unpack
 
 from screend._access import AccessKeywords
+from screend._alignment import aligned
 from screend._coding import job_request
 from screend._errors import InputError, option_error
 from screend._ids import check_ids
 from screend._inputs import Input
 from screend._job import Job
-from screend._options import Method, Options, Target, options_message
+from screend._options import Condition, Contrasts, Family, Method, Options, Target, options_message
 from screend._result import Result
-from screend._variables import aligned, gather
+from screend._variables import Model, gather
+from screend._warnings import Note
 
 
 def screen(
@@ -33,7 +35,13 @@ def screen(
     contenders: int | None = None,
     randomize: float | None = None,
     seed: int | None = None,
-    target: Target = "partial",
+    target: Target | None = None,
+    condition: Condition | None = None,
+    threshold: float | None = None,
+    contrast: Contrasts | None = None,
+    family: Family = "gaussian",
+    weights: Any = None,
+    event: Any = None,
     progress: bool | None = None,
     **access: Unpack[AccessKeywords],
 ) -> Result:
@@ -43,7 +51,8 @@ def screen(
         X: Samples in rows and features in columns: a NumPy array or memmap, a pandas, Polars or Arrow
             table, a SciPy sparse matrix, a Dask array, a function that returns blocks of columns (it is
             called once a pass), or an iterator of such blocks (which implies one_pass).
-        y: The response, or the name of its column in X. Samples that lack it are dropped.
+        y: The response, or the name of its column in X. Samples that lack it are dropped. For "cox", the time,
+            or a structured array of a boolean event and a time.
         k: Columns to screen, or steps of OMP. Default 10, or fewer if the data allow no more.
             Plain "lasso" and "nnls" take none.
         method: "screen", "screen-lasso", "screen-nnls", "omp", "lasso" or "nnls".
@@ -62,6 +71,15 @@ def screen(
         randomize: Select on y plus noise of variance randomize * sigma^2, for much shorter intervals. Try 0.25.
         seed: The seed of that noise. Default: a fresh one, given in the result.
         target: "partial" for slopes in the model of all selected columns, "marginal" for each column's own.
+            Default "partial", but "marginal" with threshold or condition="column".
+        condition: "set" conditions on the whole selection. "column" conditions only on each column's own
+            being selected, for much shorter intervals. Default "set", but "column" with threshold.
+        threshold: In place of k, select every column whose p-value is at most this, such as 5e-8. It takes one pass.
+        contrast: Sums of slopes to report as well: a dict of name to weight, or a list of such dicts.
+        family: "gaussian"; "empirical" for noise of any shape; "binomial" for cases and controls; or "cox" for
+            survival times. The last two give log odds ratios and log hazard ratios.
+        weights: Values, or the name of a column. A sample's noise has variance sigma^2 / weight; 0 drops it.
+        event: For "cox": values, or the name of a column; true or 1 for an event, and false or 0 where censored.
         progress: Whether to show a progress bar. Default: in terminals and notebooks, on slow passes.
         server: "HOST:PORT" or "unix:PATH". Default: a private server, started on first use.
         token, token_file: A bearer token, or a file that holds one.
@@ -70,29 +88,37 @@ def screen(
         insecure: Allow a token to leave the machine without TLS.
         retry_for: Seconds to keep trying a server that is busy or has gone away. Default 120.
 
+    Warns:
+        ScreendWarning: For each of the result's warnings.
+
     Raises:
         InputError: The data or the options cannot be used.
         ScreendError: The server failed, refused, or could not be reached.
     """
-    one_shot = isinstance(X, Iterator)
     options = Options(k=k, method=method, sigma=sigma, level=level, lambda_=lambda_, null=null, target=target)
-    options |= Options(intercept=intercept, standardize=standardize, one_pass=one_pass or one_shot)
-    options |= Options(contenders=contenders, randomize=randomize, seed=seed)
-    message = options_message(options)
+    options |= Options(intercept=intercept, standardize=standardize, one_pass=one_pass, contenders=contenders)
+    options |= Options(randomize=randomize, seed=seed, condition=condition, threshold=threshold)
+    options |= Options(contrast=contrast, family=family)
+    return solve(Input(X, names, exclude), Model(y, covariates, weights, event), options, progress, access)
 
-    notes: list[str] = []
-    given = Input(X, names, exclude)
-    variables = gather(y, covariates, given.matrix)
+
+def solve(given: Input, model: Model, options: Options, progress: bool | None, access: AccessKeywords) -> Result:
+    """Afterwards, `given.exclude` names every column that is not a feature."""
+    message = options_message(options)
+    message.one_pass |= given.one_shot
+    notes: list[Note] = []
+    variables = gather(model, given.matrix, classes=options.get("family") == "binomial")
     if given.matrix is not None:
         check_ids(given.matrix, variables, given.exclude, notes)
     variables = aligned(variables, given.matrix, notes)
-    source = given.source(taken=[variable.name for variable in variables if variable.from_x])
+    given.exclude.update(variable.name for variable in variables if variable.from_x)
+    source = given.source()
     request = job_request(variables, message, notes)
     request.widest_encoding = source.widest_encoding
     try:
         job = Job._start(request, variables[0].index, access)
     except InputError as error:
-        if one_shot and "one_pass" in str(error):
+        if given.one_shot and "one_pass" in str(error):
             cause = "X is an iterator, which allows only one pass; a function that returns the blocks allows more"
             raise option_error(f"{error} ({cause})") from None
         raise

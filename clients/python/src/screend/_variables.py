@@ -1,21 +1,41 @@
-"""Finds the response and the covariates, wherever they were given, and puts them in the order of X's samples."""
+"""Finds the response, the covariates, the weights and the event, wherever they were given."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from screend._cells import categories_of, vector_of
 from screend._errors import InputError, option_error, unknown_column
 from screend._features import as_table, names_of
-from screend._matrix import Matrix, floats_of, is_a, is_missing, is_number
-from screend._samples import is_labelled, match_rows, unused_index_note
+from screend._matrix import Matrix, is_a, text_of
+
+
+class Role(Enum):
+    """The values are what messages call them."""
+
+    RESPONSE = "y"
+    COVARIATE = "the covariates"
+    WEIGHTS = "the weights"
+    EVENT = "the event"
+
+
+class Model(NamedTuple):
+    """The variables as the caller gave them."""
+
+    y: Any
+    covariates: Any = None
+    weights: Any = None
+    event: Any = None
 
 
 @dataclass(frozen=True)
 class Variable:
     name: str
+    role: Role
     # Numbers with NaN where missing, or else objects: text, with "" where missing.
     values: NDArray[Any]
     index: Any = None
@@ -35,32 +55,73 @@ class Variable:
         return sorted(np.unique(self.values[keep]).tolist(), key=lambda level: rank.get(level, 0))
 
 
-def gather(y: Any, covariates: Any, matrix: Matrix | None) -> list[Variable]:
-    """The response, then the covariates, each in the order in which it was given."""
+class _Column(NamedTuple):
+    """A variable in its library's own type."""
+
+    name: str
+    cells: Any
+    index: Any = None
+    from_x: bool = False
+
+
+def gather(model: Model, matrix: Matrix | None, classes: bool) -> list[Variable]:
+    """The response, then the rest, each in the order in which it was given. `classes` says that y labels them."""
+    y, covariates, weights, event = _without_records(model)
     if y is None:
         raise option_error("y is None; give the response's values, or the name of its column in X")
-    found = [_named(y, matrix)] if _is_name(y) else list(_columns(y, "y"))
-    if len(found) != 1:
-        raise InputError(f"y has {len(found):,} columns; give one, after set_index if another holds sample ids")
-    found += _covariates(covariates, matrix)
-    names = [variable.name for variable in found if variable.from_x]
-    if found[0].from_x and found[0].name in names[1:]:
-        raise option_error(f"{found[0].name!r} is both the response and a covariate; take it out of covariates")
+    found = [_variable(_single(y, "y", matrix), Role.RESPONSE, classes)]
+    found += [_variable(column, Role.COVARIATE) for column in _covariates(covariates, matrix)]
+    for keyword, given, role in (("weights", weights, Role.WEIGHTS), ("event", event, Role.EVENT)):
+        if given is not None:
+            found.append(variable := _variable(_single(given, keyword, matrix), role))
+            if variable.is_text:
+                cure = "numbers" if role is Role.WEIGHTS else "True or 1 for an event, and False or 0 where censored"
+                raise InputError(f"{role.value}, {variable.name!r:.60}, must not be text or categorical; give {cure}")
+    for other in found[1:]:
+        if other.from_x and found[0].from_x and other.name == found[0].name:
+            use = "a covariate; take it out of covariates" if other.role is Role.COVARIATE else other.role.value
+            raise option_error(f"{other.name!r} is both the response and {use}")
     return found
+
+
+def _without_records(model: Model) -> Model:
+    """Takes apart a structured survival array, as scikit-survival makes."""
+    y = model.y
+    if not isinstance(y, np.ndarray) or y.dtype.names is None:
+        return model
+    fields = sorted(y.dtype.names, key=lambda name: y.dtype[name].kind != "b")
+    if [y.dtype[name].kind == "b" for name in fields] != [True, False]:
+        raise InputError(f"y has the fields {y.dtype.names}; a survival array has a boolean event and a time")
+    if model.event is not None:
+        raise option_error("y is a survival array, which has its own event; leave out event")
+    return model._replace(event=y[fields[0]], y=y[fields[1]])
+
+
+def _variable(column: _Column, role: Role, classes: bool = False) -> Variable:
+    name, cells, index, from_x = column
+    categories = [text_of(each) for each in categories_of(cells)]
+    return Variable(name, role, vector_of(cells, name, classes), index, from_x, categories)
+
+
+def _single(given: Any, keyword: str, matrix: Matrix | None) -> _Column:
+    found = [_named(given, matrix)] if _is_name(given) else list(_columns(given, keyword))
+    if len(found) != 1:
+        raise InputError(f"{keyword} has {len(found):,} columns; give one, after set_index if another holds sample ids")
+    return found[0]
 
 
 def _is_name(value: Any) -> bool:
     return isinstance(value, str | int | np.integer)
 
 
-def _covariates(given: Any, matrix: Matrix | None) -> Iterator[Variable]:
+def _covariates(given: Any, matrix: Matrix | None) -> Iterator[_Column]:
     if given is None:
         return
     if is_a(given, "pandas", "Index"):
         given = list(given)
     if isinstance(given, Mapping):
         for name, values in given.items():
-            yield from (replace(variable, name=str(name)) for variable in _columns(values, str(name)))
+            yield from (column._replace(name=text_of(name)) for column in _columns(values, text_of(name)))
     elif _is_name(given):
         yield _named(given, matrix)
     elif isinstance(given, list | tuple | set) and all(
@@ -72,7 +133,7 @@ def _covariates(given: Any, matrix: Matrix | None) -> Iterator[Variable]:
         yield from _columns(given, "covariate")
 
 
-def _named(label: Any, matrix: Matrix | None) -> Variable:
+def _named(label: Any, matrix: Matrix | None) -> _Column:
     name = str(label)
     if matrix is None:
         raise option_error(f"{name!r} can name a column only where X is one matrix or table; give its values instead")
@@ -81,25 +142,25 @@ def _named(label: Any, matrix: Matrix | None) -> Variable:
         raise unknown_column(name, names)
     if (uses := names.count(name)) > 1:
         raise InputError(f"X has {uses} columns named {name!r}; rename all but one")
-    (variable,) = _columns(matrix.column(names.index(name)), name)
-    return replace(variable, name=name, index=matrix.index, from_x=True)
+    (column,) = _columns(matrix.column(names.index(name)), name)
+    return _Column(name, column.cells, matrix.index, from_x=True)
 
 
-def _columns(given: Any, name: str) -> Iterator[Variable]:
+def _columns(given: Any, name: str) -> Iterator[_Column]:
     """The variables in a vector, a matrix or a table."""
     if table := as_table(given):
         for position, label in enumerate(names_of(table)):
-            yield _variable(table.column(position), label, table.index)
+            yield _Column(label, table.column(position), table.index)
     elif is_a(given, "pandas", "Series"):
         name = name if given.name is None else str(given.name)
-        yield _variable(given, name, given.index)
+        yield _Column(name, given, given.index)
     elif (
         is_a(given, "polars", "Series")
         or is_a(given, "pyarrow", "Array", "ChunkedArray")
         or is_a(given, "pandas", "Categorical")
     ):
         name = getattr(given, "name", None) or name
-        yield _variable(given, name)
+        yield _Column(name, given)
     else:
         array = np.array(given, dtype=object) if isinstance(given, list | tuple) else np.asanyarray(given)
         if array.ndim not in (1, 2) or not len(array):
@@ -107,97 +168,4 @@ def _columns(given: Any, name: str) -> Iterator[Variable]:
         vectors = (np.asarray(array) if isinstance(array, np.matrix) else array).reshape(len(array), -1).T
         for position, vector in enumerate(vectors):
             label = name if len(vectors) == 1 else f"{name} {position}"
-            yield _variable(vector, label)
-
-
-def _variable(given: Any, name: str, index: Any = None) -> Variable:
-    return Variable(name, _vector(given, name), index, categories=[_text(each) for each in _categories(given)])
-
-
-def _categories(given: Any) -> Iterable[Any]:
-    """Those of a pandas categorical, a Polars Enum or an Arrow dictionary. A Polars Categorical declares none."""
-    dtype = getattr(given, "dtype", None)
-    if is_a(dtype, "pandas", "CategoricalDtype") or is_a(dtype, "polars", "Enum"):
-        return list(given.dtype.categories)
-    if is_a(dtype, "pandas", "ArrowDtype"):
-        given = given.array.__arrow_array__()
-    chunks = given.chunks if is_a(given, "pyarrow", "ChunkedArray") else [given]
-    dictionaries = [chunk.dictionary for chunk in chunks if is_a(chunk, "pyarrow", "DictionaryArray")]
-    return dict.fromkeys(category for dictionary in dictionaries for category in dictionary.to_pylist())
-
-
-def _vector(given: Any, name: str) -> NDArray[Any]:
-    if isinstance(given, np.ndarray) and given.dtype.kind in "biuf":
-        return np.asarray(np.ma.filled(given.astype(np.float64), np.nan))
-    if isinstance(given, np.ndarray) and given.dtype.kind in "mM":
-        raise InputError(f"{name!r} holds {given.dtype} values; convert it to numbers")
-    kind = str(getattr(given, "dtype", None) or getattr(given, "type", ""))
-    categorical = kind.lower().startswith(("categor", "enum", "dictionary"))
-    as_list = next(getattr(given, method) for method in ("to_pylist", "tolist", "to_list") if hasattr(given, method))
-    cells = np.fromiter(as_list(), object, len(given))
-    present = [cell for cell in cells if not is_missing(cell)]
-    if not categorical and all(map(is_number, present)):
-        return floats_of(cells)
-    if not categorical:
-        _check_text(present, name)
-    return np.array(["" if is_missing(cell) else _text(cell) for cell in cells], object)
-
-
-def _text(cell: Any) -> str:
-    return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
-
-
-def _check_text(cells: Sequence[Any], name: str) -> None:
-    """Mostly numbers with some text is a typo, not a category."""
-    for cell in cells:
-        if not isinstance(cell, str | bytes) and not is_number(cell):
-            raise InputError(f"{name!r} holds {cell!r:.60}, which is neither a number nor text; convert it to numbers")
-    filled = [cell for cell in cells if cell != ""]
-    words = [cell for cell in filled if not _reads_as_number(cell)]
-    if filled and 2 * len(words) <= len(filled):
-        found = f"{words[0]!r:.60} among numbers" if words else "numbers as text"
-        raise InputError(
-            f"{name!r} has {found}; convert it to numbers, with NaN where missing, or if they are "
-            "categories give it a categorical type or start every value with a letter"
-        )
-
-
-def _reads_as_number(cell: Any) -> bool:
-    try:
-        float(cell)
-    except ValueError:
-        return False
-    return True
-
-
-def aligned(variables: list[Variable], matrix: Matrix | None, notes: list[str]) -> list[Variable]:
-    """In the order of X's samples, or without a matrix in y's."""
-    indexed = [variable for variable in variables if variable.index is not None]
-    owner, samples = ("y", len(variables[0].values)) if matrix is None else ("X", matrix.samples)
-    x_index = None if matrix is None else matrix.index
-    index = x_index if x_index is not None or not indexed else indexed[0].index
-    astray = [variable for variable in indexed if not variable.index.equals(index)]
-    if astray and (x_index is None or len(indexed) < len(variables)):
-        first = "X" if x_index is not None else repr(indexed[0].name)
-        raise InputError(
-            f"the indexes of {first} and {astray[0].name!r} differ, so there is no telling which order the "
-            "inputs without an index are in; give them the same index"
-        )
-    if is_labelled(index) and len(indexed) < len(variables):
-        notes.append(unused_index_note("y" if variables[0].index is None else "a covariate"))
-    ordered = []
-    for variable in variables:
-        values = variable.values
-        if any(variable is each for each in astray):
-            what = "y" if variable is variables[0] else "the covariates"
-            values = np.append(values, "" if variable.is_text else np.nan)[
-                match_rows(index, variable.index, what, notes)
-            ]
-        if len(values) != samples:
-            turned = matrix is not None and len(values) == matrix.columns
-            cure = "samples must be in rows, so pass X.T" if turned else "give one for each"
-            raise InputError(
-                f"{variable.name!r} has {len(values):,} values but {owner} has {samples:,} samples; {cure}"
-            )
-        ordered.append(replace(variable, values=values, index=index))
-    return ordered
+            yield _Column(label, vector)
