@@ -33,7 +33,18 @@ func request(o *pb.Options) *pb.CreateJobRequest {
 	}
 	y[5] = math.NaN()
 	o.Contenders = new(int32(10))
-	return &pb.CreateJobRequest{Y: y, Covariates: []*pb.Covariate{{Name: "age", Values: noise.Normal(3, samples)}}, Options: o}
+	req := &pb.CreateJobRequest{Y: y, Covariates: []*pb.Covariate{{Name: "age", Values: noise.Normal(3, samples)}}, Options: o}
+	for i, draw := range noise.Normal(4, samples) {
+		switch o.Family {
+		case pb.Family_FAMILY_EMPIRICAL:
+			req.Weights = append(req.Weights, math.Exp(draw/2))
+		case pb.Family_FAMILY_BINOMIAL:
+			y[i] = min(max(math.Ceil(y[i]), 0), 1)
+		case pb.Family_FAMILY_COX:
+			y[i], req.Event = math.Exp(-y[i]), append(req.Event, min(max(math.Ceil(draw+1), 0), 1))
+		}
+	}
+	return req
 }
 
 func run(t *testing.T, req *pb.CreateJobRequest) *pb.Result {
@@ -67,13 +78,14 @@ func requireFault(t *testing.T, err error, reason pb.Reason, words string) {
 
 func requireSame(t *testing.T, got, want *pb.Result) {
 	t.Helper()
-	if len(got.Coefficients) != len(want.Coefficients) || len(want.Coefficients) == 0 || got.Passes != want.Passes {
+	if len(got.Coefficients) != len(want.Coefficients) || len(want.Coefficients) == 0 || got.Passes != want.Passes ||
+		len(got.Contrasts) != len(want.Contrasts) || !slices.Equal(got.WarningCodes, want.WarningCodes) {
 		t.Fatalf("got %v, want %v", got, want)
 	}
-	for i, w := range want.Coefficients {
-		g := got.Coefficients[i]
+	for i, w := range slices.Concat(want.Coefficients, want.Contrasts) {
+		g := slices.Concat(got.Coefficients, got.Contrasts)[i]
 		same := g.Name == w.Name && g.DuplicateCount == w.DuplicateCount
-		for _, pair := range [][2]float64{{g.StdError, w.StdError}, {g.VLower, w.VLower}, {g.VUpper, w.VUpper}, {g.CiLower, w.CiLower}} {
+		for _, pair := range [][2]float64{{g.StdError, w.StdError}, {g.VLower, w.VLower}, {g.VUpper, w.VUpper}, {g.CiLower, w.CiLower}, {g.GetVMirror(), w.GetVMirror()}} {
 			same = same && (pair[0] == pair[1] || math.Abs(pair[0]-pair[1]) <= 1e-9*(1+math.Abs(pair[1])))
 		}
 		if !same {

@@ -21,6 +21,12 @@ func forManyPassOptions(t *testing.T, test func(*testing.T, *pb.CreateJobRequest
 		"lasso":        {Method: pb.Method_METHOD_LASSO, Lambda: new(1.5), Sigma: new(1.0)},
 		"screen-lasso": {Method: pb.Method_METHOD_SCREEN_LASSO, Lambda: new(1.5), NoStandardize: true},
 		"screen-nnls":  {Method: pb.Method_METHOD_SCREEN_NNLS, NoIntercept: true},
+		"column":       {Condition: pb.Condition_CONDITION_COLUMN, K: new(int32(5))},
+		"threshold":    {Threshold: new(0.001), Randomize: new(0.25), Seed: new(int64(5))},
+		"contrast":     {Method: pb.Method_METHOD_OMP, Contrast: []*pb.Contrast{{Terms: []*pb.ContrastTerm{{Column: "x0", Weight: 1}, {Column: "x1", Weight: -2}}}}},
+		"empirical":    {Family: pb.Family_FAMILY_EMPIRICAL, Randomize: new(0.25), Seed: new(int64(5))},
+		"binomial":     {Family: pb.Family_FAMILY_BINOMIAL, Condition: pb.Condition_CONDITION_COLUMN},
+		"cox":          {Family: pb.Family_FAMILY_COX, K: new(int32(8)), Randomize: new(0.25), Seed: new(int64(5))},
 	} {
 		t.Run(name, func(t *testing.T) { test(t, request(o)) })
 	}

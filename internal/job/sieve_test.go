@@ -82,6 +82,8 @@ func TestSievingRowsGivesTheAnswerOfScanningColumns(t *testing.T) {
 		{}, {OnePass: true}, {NoStandardize: true, Sigma: new(1.0)}, {NoIntercept: true},
 		{Target: pb.Target_TARGET_MARGINAL}, {Method: pb.Method_METHOD_SCREEN_NNLS},
 		{Randomize: new(0.25), Seed: new(int64(1)), Sigma: new(1.0)},
+		{Condition: pb.Condition_CONDITION_COLUMN}, {Threshold: new(1e-5), Sigma: new(1.5)},
+		{Family: pb.Family_FAMILY_EMPIRICAL}, {Family: pb.Family_FAMILY_BINOMIAL, Condition: pb.Condition_CONDITION_COLUMN},
 	} {
 		for _, encoding := range []block.Encoding{block.Float64, block.Float32} {
 			b, req := awkward(int64(10+seed), encoding), request(o)

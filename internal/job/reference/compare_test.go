@@ -109,6 +109,7 @@ func firstDifference(got, want *pb.Coefficient, sigma float64) string {
 		{"estimate", slope(got.Estimate, want.Estimate) && slope(got.GetRandomizedEstimate(), want.GetRandomizedEstimate())},
 		{"std_error", near(got.StdError, want.StdError, tolerance*want.StdError)},
 		{"a limit", slope(got.VLower, want.VLower) && slope(got.VUpper, want.VUpper)},
+		{"the mirror", (got.VMirror == nil) == (want.VMirror == nil) && slope(got.GetVMirror(), want.GetVMirror())},
 		{"the interval", slope(got.CiLower, want.CiLower) && slope(got.CiUpper, want.CiUpper)},
 		{"p_value", probability(got.PValue, want.PValue)},
 		{"adjusted_estimate", isTie(got) == isTie(want) && slope(got.GetAdjustedEstimate(), want.GetAdjustedEstimate())},

@@ -43,7 +43,11 @@ func simulate(t *testing.T, p problem, strength float64, count int) (s simulatio
 		}
 		i := g.IntN(len(r.Coefficients))
 		c := r.Coefficients[i]
-		s.add(c, r.GetRandomize(), floats.Dot(contrasts(pick(a.x, indices(r)))[i], mean)/a.scale[c.Index])
+		eta := a.x[slices.Index(a.index, int(c.Index))]
+		if r.Target == pb.Target_TARGET_PARTIAL {
+			eta = contrasts(pick(a.x, indices(r)))[i]
+		}
+		s.add(c, r.GetRandomize(), floats.Dot(eta, mean)/a.scale[slices.Index(a.index, int(c.Index))])
 	}
 	if len(s.pivots) < count/2 {
 		t.Fatalf("%v: only %d of %d trials selected anything", p, len(s.pivots), count)
@@ -58,6 +62,9 @@ func (s *simulation) add(c *pb.Coefficient, gamma, truth float64) {
 		bounded = c.GetRandomizedEstimate()
 	}
 	pivot := truncgauss.Pivot{Lower: (c.VLower - bounded) / se, Upper: (c.VUpper - bounded) / se, Gamma: gamma, Noise: (bounded - c.Estimate) / se}
+	if c.VMirror != nil {
+		pivot.Mirror = (*c.VMirror - bounded) / se
+	}
 	logCDF, _ := pivot.LogTails((truth - c.Estimate) / se)
 	s.pivots = append(s.pivots, math.Exp(logCDF))
 	s.widest = max(s.widest, (c.CiUpper-c.CiLower)/(c.NaiveUpper-c.NaiveLower))

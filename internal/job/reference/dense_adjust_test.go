@@ -84,6 +84,7 @@ func upTo(n int) []int {
 
 // adjusted is a problem on its kept samples, with the intercept and covariates projected out.
 type adjusted struct {
+	roots      []float64 // of the weights
 	z          span
 	y          []float64
 	x          [][]float64 // one for each set of duplicates, none constant
@@ -96,25 +97,31 @@ type adjusted struct {
 
 func adjust(p problem) *adjusted {
 	kept := slices.DeleteFunc(upTo(len(p.y)), func(i int) bool {
-		return math.IsNaN(p.y[i]) || slices.ContainsFunc(p.covariates, func(c []float64) bool { return math.IsNaN(c[i]) })
+		return math.IsNaN(p.y[i]) || p.weights != nil && !(p.weights[i] > 0) ||
+			slices.ContainsFunc(p.covariates, func(c []float64) bool { return math.IsNaN(c[i]) })
 	})
-	a := &adjusted{}
+	a := &adjusted{roots: slices.Repeat([]float64{1}, len(kept))}
+	for i := 0; p.weights != nil && i < len(kept); i++ {
+		a.roots[i] = math.Sqrt(p.weights[kept[i]])
+	}
 	if !p.options.NoIntercept {
-		a.z.add(slices.Repeat([]float64{1}, len(kept)))
+		a.z.add(a.roots)
 	}
 	for _, covariate := range p.covariates {
-		a.z.add(pick(covariate, kept))
+		a.z.add(a.weighed(pick(covariate, kept)))
 	}
-	a.y = a.z.residual(pick(p.y, kept))
+	a.y = a.z.residual(a.weighed(pick(p.y, kept)))
 	for index, raw := range p.x {
 		a.addColumn(index, pick(raw, kept), p.options)
 	}
 	return a
 }
 
+func (a *adjusted) weighed(v []float64) []float64 { return floats.MulTo(v, v, a.roots) }
+
 func (a *adjusted) addColumn(index int, raw []float64, o *pb.Options) {
 	a.imputed += fillMissing(raw)
-	x, scale := a.z.residual(raw), 1.0
+	x, scale := a.z.residual(a.weighed(raw)), 1.0
 	if norm(x) <= constantBelow*norm(raw) {
 		a.constant++
 		return

@@ -18,7 +18,7 @@ func (p problem) String() string {
 }
 
 func (p problem) runOn(m block.Matrix) (*pb.Result, error) {
-	request := &pb.CreateJobRequest{Y: p.y, Options: p.options, WidestEncoding: m.Encoding()}
+	request := &pb.CreateJobRequest{Y: p.y, Weights: p.weights, Event: p.event, Options: p.options, WidestEncoding: m.Encoding()}
 	for _, values := range p.covariates {
 		request.Covariates = append(request.Covariates, &pb.Covariate{Values: values})
 	}

@@ -41,11 +41,12 @@ func forMethods(t *testing.T, which []pb.Method, test func(*testing.T, pb.Method
 
 // problem is a user's raw data and options.
 type problem struct {
-	seed       int // to name it in a failure
-	x          [][]float64
-	y          []float64
-	covariates [][]float64
-	options    *pb.Options
+	seed           int // to name it in a failure
+	x              [][]float64
+	y              []float64
+	covariates     [][]float64
+	weights, event []float64
+	options        *pb.Options
 }
 
 // with changes a copy of the options.

@@ -1,0 +1,55 @@
+package reference
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	pb "github.com/screend/screend/gen/screend/v1"
+)
+
+func contrastOf(weights map[string]float64) *pb.Contrast {
+	c := &pb.Contrast{}
+	for name, weight := range weights {
+		c.Terms = append(c.Terms, &pb.ContrastTerm{Column: name, Weight: weight})
+	}
+	return c
+}
+
+func TestAContrastIsThePapersGeneralEta(t *testing.T) {
+	forMethods(t, methods, func(t *testing.T, method pb.Method) {
+		compared := 0
+		for seed := range trials(24) {
+			g := seeded(seed)
+			p := g.messy(method).withContenders(g.between(8, 16))
+			if seed%3 == 0 {
+				p = p.randomized(0.25)
+			}
+			plain, dense := matchDense(t, p)
+			if len(plain.GetCoefficients()) < 2 {
+				continue
+			}
+			weights, eta := map[string]float64{}, make([]float64, len(dense.y))
+			for _, c := range pick(plain.Coefficients, g.Perm(len(plain.Coefficients))[:g.between(2, min(4, len(plain.Coefficients)))]) {
+				weights[c.Name] = g.NormFloat64()
+				floats.AddScaled(eta, weights[c.Name], dense.etas[c.Index])
+			}
+			p.options.Contrast = []*pb.Contrast{contrastOf(map[string]float64{"absent": 1}), contrastOf(weights)}
+			got, want := p.run(t), dense.infer(eta)
+			requireSame(t, p, got, plain)
+			want.Score = floats.Dot(eta, dense.y) / norm(eta)
+			if len(got.Contrasts) != 1 || got.Contrasts[0].Index != 1 || firstDifference(got.Contrasts[0], want, got.Sigma) != "" {
+				t.Fatalf("%v:\n got %v\nwant %v", p, got.Contrasts, want)
+			}
+			if i := slices.Index(got.WarningCodes, "contrast-left-out"); i < 0 || !strings.Contains(got.Warnings[i], `"absent=1"`) {
+				t.Fatalf("%v: warnings %q", p, got.Warnings)
+			}
+			compared++
+		}
+		if compared < 6 {
+			t.Errorf("only %d contrasts were compared", compared)
+		}
+	})
+}
