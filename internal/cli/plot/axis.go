@@ -2,9 +2,10 @@ package plot
 
 import (
 	"math"
-	"strconv"
+	"slices"
 
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/cli/report"
 )
 
 const (
@@ -20,14 +21,33 @@ type axis struct {
 	null      float64
 	// standardized says that each row is in its own standard errors from the null value.
 	standardized bool
+	// ratio names exp(slope), if the scale is labelled with that.
+	ratio string
+	// unit and nullLabel are for the title.
+	unit, nullLabel string
 }
 
-func newAxis(coefficients []*pb.Coefficient, null float64) axis {
+func newAxis(r *pb.Result, rows []*pb.Coefficient) axis {
+	// A row on which the data say nothing has no part in the scale.
+	rows = slices.DeleteFunc(slices.Clone(rows), report.Blank)
 	least, most := math.Inf(1), 0.0
-	for _, c := range coefficients {
+	for _, c := range rows {
 		least, most = min(least, c.StdError), max(most, c.StdError)
 	}
-	a := axis{null: null, standardized: least > 0 && most > mostUnitRatio*least}
+	a := axis{null: r.NullValue, nullLabel: report.Null(r), ratio: report.TermsOf(r).Ratio, unit: report.Unit(r)}
+	// Ratios per allele share a unit, however rare some alleles are.
+	a.standardized = least > 0 && most > mostUnitRatio*least && (a.ratio == "" || !report.PerAllele(r))
+	a.span(rows)
+	if len(a.ticks()) < 2 {
+		// The ratios are too close together for a float64 to tell apart.
+		a.standardized = true
+		a.span(rows)
+	}
+	return a
+}
+
+// span holds the null value, all naive intervals, and the exact ones' ends that are near.
+func (a *axis) span(coefficients []*pb.Coefficient) {
 	a.low, a.high = a.origin(), a.origin()
 	for _, c := range coefficients {
 		a.include(a.value(c, c.NaiveLower))
@@ -47,7 +67,6 @@ func newAxis(coefficients []*pb.Coefficient, null float64) axis {
 		margin = max(math.Abs(a.low), 1)
 	}
 	a.low, a.high = a.low-margin, a.high+margin
-	return a
 }
 
 func (a *axis) include(v float64) { a.low, a.high = min(a.low, v), max(a.high, v) }
@@ -72,33 +91,21 @@ func (a *axis) value(c *pb.Coefficient, slope float64) float64 {
 func (a *axis) fraction(v float64) float64 { return (v - a.low) / (a.high - a.low) }
 
 func (a *axis) title() string {
-	if a.standardized {
-		return "Standard errors from " + strconv.FormatFloat(a.null, 'g', -1, 64) + ", as the columns' units differ widely"
+	switch {
+	case a.standardized && a.ratio != "":
+		return "Standard errors of the log " + a.ratio + ", from a ratio of " + a.nullLabel
+	case a.standardized:
+		return "Standard errors from " + a.nullLabel + ", as the columns' units differ widely"
+	case a.ratio != "":
+		return report.Capitalized(a.ratio) + " " + a.unit + " (log scale)"
+	default:
+		return "Slope " + a.unit
 	}
-	return "Slope per unit of the column"
 }
 
-type tick struct {
-	value float64
-	label string
-}
-
-// ticks are at most seven multiples of 1, 2 or 5 times a power of ten.
 func (a *axis) ticks() []tick {
-	const most = 7
-	least := (a.high - a.low) / (most - 0.5)
-	power := math.Pow(10, math.Floor(math.Log10(least)))
-	step := power
-	for _, multiple := range []float64{2, 5, 10} {
-		if step < least {
-			step = multiple * power
-		}
+	if a.ratio != "" && !a.standardized {
+		return ratioTicks(a.low, a.high)
 	}
-	var ticks []tick
-	for i := range most {
-		if v := (math.Ceil(a.low/step) + float64(i)) * step; v <= a.high {
-			ticks = append(ticks, tick{v, strconv.FormatFloat(v, 'g', 14, 64)})
-		}
-	}
-	return ticks
+	return evenTicks(a.low, a.high)
 }

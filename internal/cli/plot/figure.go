@@ -1,8 +1,10 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
@@ -22,7 +24,7 @@ const (
 	rowHeight  vg.Length = 18
 	panelWidth vg.Length = 340
 	nameWidth  vg.Length = 220 // at most
-	headHeight vg.Length = 64
+	keyHeight  vg.Length = 38
 	footHeight vg.Length = 46
 )
 
@@ -35,49 +37,72 @@ var (
 	stripeInk = color.Gray{0xf4}
 )
 
-// figure is a forest plot: names, a panel of intervals, and their numbers.
+// figure is a forest plot: names, a panel of intervals, and their numbers. Variants have the genome above it.
 type figure struct {
-	result        *pb.Result
-	letters       lettering
-	title         string
-	rows          []row
-	axis          axis
-	panel         vg.Rectangle
-	width, height vg.Length
+	letters        lettering
+	title, heading string
+	key            key
+	genome         *genome
+	rows           []row
+	axis           axis
+	panel          vg.Rectangle
+	width, height  vg.Length
 }
 
+// row has no coefficient if it is a heading.
 type row struct {
 	*pb.Coefficient
 	label, numbers string
 }
 
-const numbersHeading = "Adjusted estimate (interval)"
-
 func newFigure(r *pb.Result, letters lettering) *figure {
-	f := &figure{result: r, letters: letters, title: report.Headline(r)}
-	shown := r.Coefficients[:min(len(r.Coefficients), mostRows)]
+	f := &figure{letters: letters, title: report.Headline(r), key: newKey(r, letters)}
+	f.heading = "Adjusted " + cmp.Or(report.TermsOf(r).Ratio, "estimate") + " (interval)"
+	shown, contrasts := firstRows(report.Shown(r)), firstRows(r.Contrasts)
 	if len(shown) < len(r.Coefficients) {
-		f.title += fmt.Sprintf(" (the first %d are shown)", len(shown))
+		f.title += fmt.Sprintf(" (intervals for the first %d)", len(shown))
 	}
 	f.width, f.height = letters.room(f.title, titleSize)+2*margin, titleSize+2*margin
 	if len(shown) == 0 {
 		return f
 	}
-	names := report.Names(r.Coefficients)
-	labelsWidth, numbersWidth := vg.Length(0), letters.room(numbersHeading, textSize)
-	for i, c := range shown {
-		n := report.TermsOf(r).Round(c)
-		next := row{c, letters.label(names[i], c.Index, nameWidth), fmt.Sprintf("%s (%s to %s)", n.Adjusted, n.Lower, n.Upper)}
-		labelsWidth = max(labelsWidth, letters.room(next.label, textSize))
-		numbersWidth = max(numbersWidth, letters.room(next.numbers, textSize))
-		f.rows = append(f.rows, next)
+	f.addRows(r, shown, report.Names(r.Coefficients))
+	if len(contrasts) < len(r.Contrasts) {
+		f.rows = append(f.rows, row{label: fmt.Sprintf("The first %d contrasts:", len(contrasts))})
+	} else if len(contrasts) > 0 {
+		f.rows = append(f.rows, row{label: "Contrasts:"})
 	}
-	f.axis = newAxis(shown, r.NullValue)
-	f.panel.Min = vg.Point{X: margin + labelsWidth + gutter, Y: footHeight}
-	f.width = max(f.width, f.panel.Min.X+panelWidth+gutter+numbersWidth+margin)
-	f.panel.Max = vg.Point{X: f.width - margin - numbersWidth - gutter, Y: footHeight + rowHeight*vg.Length(len(shown))}
-	f.height = f.panel.Max.Y + headHeight
+	f.addRows(r, contrasts, report.Names(r.Contrasts))
+	f.axis = newAxis(r, slices.Concat(shown, contrasts))
+	f.layOut()
+	area := vg.Rectangle{Min: vg.Point{X: margin, Y: f.panel.Max.Y + keyHeight}}
+	area.Max = vg.Point{X: f.width - margin, Y: area.Min.Y + genomeHeight}
+	if f.genome = newGenome(r, letters, area); f.genome != nil {
+		f.height += genomeHeight
+	}
 	return f
+}
+
+func firstRows(all []*pb.Coefficient) []*pb.Coefficient { return all[:min(len(all), mostRows)] }
+
+func (f *figure) addRows(r *pb.Result, coefficients []*pb.Coefficient, names []string) {
+	for i, c := range coefficients {
+		n := report.TermsOf(r).Round(c)
+		label := f.letters.label(names[i], fmt.Sprintf(" (#%d)", c.Index), nameWidth)
+		f.rows = append(f.rows, row{c, label, fmt.Sprintf("%s (%s to %s)", n.Adjusted, n.Lower, n.Upper)})
+	}
+}
+
+func (f *figure) layOut() {
+	labelsWidth, numbersWidth := vg.Length(0), f.letters.room(f.heading, textSize)
+	for _, r := range f.rows {
+		labelsWidth = max(labelsWidth, f.letters.room(r.label, textSize))
+		numbersWidth = max(numbersWidth, f.letters.room(r.numbers, textSize))
+	}
+	f.panel.Min = vg.Point{X: margin + labelsWidth + gutter, Y: footHeight}
+	f.width = max(f.width, f.key.width()+2*margin, f.panel.Min.X+panelWidth+gutter+numbersWidth+margin)
+	f.panel.Max = vg.Point{X: f.width - margin - numbersWidth - gutter, Y: footHeight + rowHeight*vg.Length(len(f.rows))}
+	f.height = f.panel.Max.Y + keyHeight + titleSize + margin
 }
 
 func (f *figure) draw(c vg.Canvas) {
@@ -92,7 +117,11 @@ func (f *figure) draw(c vg.Canvas) {
 			Max: vg.Point{X: f.width - margin/2, Y: f.rowY(i) + rowHeight/2},
 		}.Path())
 	}
-	f.drawKey(c)
+	if f.genome != nil {
+		f.genome.draw(c)
+	}
+	f.key.draw(c, vg.Point{X: margin, Y: f.panel.Max.Y + keyHeight - rowHeight*0.7})
+	f.letters.text(c, f.heading, f.panel.Max.X+gutter, f.panel.Max.Y+textSize, flushLeft)
 	f.drawAxis(c)
 	for i, r := range f.rows {
 		f.drawRow(c, r, f.rowY(i))
@@ -106,32 +135,6 @@ func (f *figure) x(value float64) vg.Length {
 	return f.panel.Min.X + f.panel.Size().X*vg.Length(min(max(f.axis.fraction(value), 0), 1))
 }
 
-func (f *figure) text(c vg.Canvas, text string, x, y, align vg.Length) {
-	f.letters.write(c, text, vg.Point{X: x, Y: y}, align, textSize, textInk)
-}
-
-func (f *figure) drawKey(c vg.Canvas) {
-	const sample vg.Length = 22
-	kind := "Exact"
-	if !f.result.Exact {
-		kind = "One-pass"
-	}
-	x, y := margin, f.height-margin-titleSize-rowHeight*0.7
-	for _, entry := range []struct {
-		pen  pen
-		text string
-	}{
-		{exactPen, kind + " " + report.Percent(f.result.Level) + " interval and adjusted estimate"},
-		{naivePen, "Naive interval and least-squares estimate"},
-	} {
-		entry.pen.line(c, vg.Point{X: x, Y: y}, vg.Point{X: x + sample, Y: y})
-		entry.pen.dot(c, vg.Point{X: x + sample/2, Y: y})
-		f.text(c, entry.text, x+sample+gutter/2, y, flushLeft)
-		x += sample + f.letters.room(entry.text, textSize) + 2*gutter
-	}
-	f.text(c, numbersHeading, f.panel.Max.X+gutter, f.panel.Max.Y+textSize, flushLeft)
-}
-
 func (f *figure) drawAxis(c vg.Canvas) {
 	const rowsForTwoScales = 25
 	bottom, top := f.panel.Min.Y, f.panel.Max.Y
@@ -139,24 +142,29 @@ func (f *figure) drawAxis(c vg.Canvas) {
 	for _, t := range f.axis.ticks() {
 		x := f.x(t.value)
 		upright(pen{ruleInk, 0.5}, x)
-		f.text(c, t.label, x, bottom-textSize, centred)
+		f.letters.text(c, t.label, x, bottom-textSize, centred)
 		if len(f.rows) >= rowsForTwoScales {
-			f.text(c, t.label, x, top+textSize, centred)
+			f.letters.text(c, t.label, x, top+textSize, centred)
 		}
 	}
 	rule := pen{textInk, 0.7}
 	upright(rule, f.x(f.axis.origin()))
 	rule.line(c, f.panel.Min, vg.Point{X: f.panel.Max.X, Y: bottom})
-	f.text(c, f.axis.title(), (f.panel.Min.X+f.panel.Max.X)/2, margin+textSize/2, centred)
+	f.letters.text(c, f.axis.title(), (f.panel.Min.X+f.panel.Max.X)/2, margin+textSize/2, centred)
 }
 
 func (f *figure) drawRow(c vg.Canvas, r row, y vg.Length) {
 	const offset = rowHeight / 6
-	f.text(c, r.label, margin, y, flushLeft)
-	f.text(c, r.numbers, f.panel.Max.X+gutter, y, flushLeft)
+	f.letters.text(c, r.label, margin, y, flushLeft)
+	if r.Coefficient == nil {
+		return
+	}
+	f.letters.text(c, r.numbers, f.panel.Max.X+gutter, y, flushLeft)
 	on := func(slope float64) float64 { return f.axis.value(r.Coefficient, slope) }
 	f.drawInterval(c, naivePen, on(r.NaiveLower), on(r.NaiveUpper), y-offset)
-	naivePen.dot(c, vg.Point{X: f.x(on(r.Estimate)), Y: y - offset})
+	if !report.Blank(r.Coefficient) {
+		naivePen.dot(c, vg.Point{X: f.x(on(r.Estimate)), Y: y - offset})
+	}
 	f.drawInterval(c, exactPen, on(r.CiLower), on(r.CiUpper), y+offset)
 	if adjusted := on(r.GetAdjustedEstimate()); r.AdjustedEstimate != nil && f.axis.low < adjusted && adjusted < f.axis.high {
 		exactPen.dot(c, vg.Point{X: f.x(adjusted), Y: y + offset})

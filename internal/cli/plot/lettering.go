@@ -16,8 +16,9 @@ import (
 
 // Where text lies relative to its point, as the fraction of its width to the left.
 const (
-	flushLeft = 0
-	centred   = 0.5
+	flushLeft  = 0
+	centred    = 0.5
+	flushRight = 1
 )
 
 // lettering measures and writes plain text; nothing in it is markup.
@@ -42,8 +43,8 @@ func (l lettering) canDraw(r rune) bool {
 }
 
 // label makes a name drawable and no wider than the limit. One that had to be
-// changed gets its column's index, so that it can still be found in the table.
-func (l lettering) label(name string, index int64, limit vg.Length) string {
+// changed gets the suffix, so that it can still be found in the table.
+func (l lettering) label(name string, suffix string, limit vg.Length) string {
 	var letters []string
 	for _, r := range name {
 		if l.format.viewerFonts || l.canDraw(r) {
@@ -52,7 +53,7 @@ func (l lettering) label(name string, index int64, limit vg.Length) string {
 			letters = append(letters, fmt.Sprintf("<%04X>", r))
 		}
 	}
-	label, suffix := strings.Join(letters, ""), fmt.Sprintf(" (#%d)", index)
+	label := strings.Join(letters, "")
 	if label != name {
 		label += suffix
 	}
@@ -83,6 +84,10 @@ func (l lettering) width(text string, size vg.Length) vg.Length {
 	}, text)
 	face := l.face(size)
 	return face.Width(known) + foreign
+}
+
+func (l lettering) text(c vg.Canvas, text string, x, y, align vg.Length) {
+	l.write(c, text, vg.Point{X: x, Y: y}, align, textSize, textInk)
 }
 
 // write centres the text's lower-case letters on the point's height.

@@ -1,4 +1,4 @@
-// Package plot draws a result's intervals beside the naive ones.
+// Package plot draws a result's intervals beside the naive ones, and where its variants lie.
 //
 // It uses gonum/plot's canvases without its root package, whose initialisation
 // would parse a dozen fonts at every start of the program.

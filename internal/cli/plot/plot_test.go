@@ -108,7 +108,7 @@ func TestEveryFormat(t *testing.T) {
 
 func TestLongSelectionsSayThatTheyAreCut(t *testing.T) {
 	svg := string(drawn(t, resultOf(mostRows+1, sameUnits), "long.svg"))
-	if !strings.Contains(svg, "the first 200 are shown") || strings.Contains(svg, "gene200") {
+	if !strings.Contains(svg, "intervals for the first 200") || strings.Contains(svg, "gene200") {
 		t.Error("the plot is not cut at 200 rows with a word on it")
 	}
 }
@@ -116,7 +116,7 @@ func TestLongSelectionsSayThatTheyAreCut(t *testing.T) {
 func TestFarEndsDoNotSqueezeTheScale(t *testing.T) {
 	for _, unit := range []func(int) float64{sameUnits, mixedUnits, func(int) float64 { return 1e-120 }} {
 		r := resultOf(10, unit)
-		a := newAxis(r.Coefficients, 0)
+		a := newAxis(r, r.Coefficients)
 		for _, c := range r.Coefficients {
 			from, to := a.fraction(a.value(c, c.NaiveLower)), a.fraction(a.value(c, c.NaiveUpper))
 			if !(0 < from && from+0.05 < to && to < 1) {

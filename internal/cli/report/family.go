@@ -33,7 +33,8 @@ func familyOf(r *pb.Result) pb.Family { return max(r.Family, pb.Family_FAMILY_GA
 
 // ExactLaw says that the law is the normal one, and that the data did not speak against it.
 func ExactLaw(r *pb.Result) bool {
-	return familyOf(r) == pb.Family_FAMILY_GAUSSIAN && !slices.Contains(r.WarningCodes, string(fault.NotNormal))
+	warned := func(code fault.Code) bool { return slices.Contains(r.WarningCodes, string(code)) }
+	return familyOf(r) == pb.Family_FAMILY_GAUSSIAN && !warned(fault.NotNormal) && !warned(fault.TwoValues)
 }
 
 func hasSigma(r *pb.Result) bool { return r.SigmaSource != pb.SigmaSource_SIGMA_SOURCE_FAMILY }

@@ -24,9 +24,6 @@ func (t Terms) Round(c *pb.Coefficient) Figures {
 	}
 	exactWidth := c.CiUpper - c.CiLower
 	narrowest := min(exactWidth, c.NaiveUpper-c.NaiveLower)
-	if math.IsInf(narrowest, 0) {
-		narrowest = c.StdError
-	}
 	// The far end of a wide interval needs fewer decimals.
 	coarse := func(v float64) string {
 		if scale := min(exactWidth, math.Abs(v)); scale > 10*narrowest {
@@ -39,10 +36,18 @@ func (t Terms) Round(c *pb.Coefficient) Figures {
 		Lower: coarse(c.CiLower), Upper: coarse(c.CiUpper),
 		NaiveLower: show(c.NaiveLower, narrowest), NaiveUpper: show(c.NaiveUpper, narrowest),
 	}
+	if Blank(c) {
+		f.Estimate = "-"
+	}
 	if c.AdjustedEstimate != nil {
 		f.Adjusted = coarse(*c.AdjustedEstimate)
 	}
 	return f
+}
+
+// Blank says that the data hold nothing on a slope, so that its estimate is only a placeholder.
+func Blank(c *pb.Coefficient) bool {
+	return math.IsInf(c.NaiveLower, -1) && math.IsInf(c.NaiveUpper, 1)
 }
 
 // A ratio is written as exp(slope) past 1e99 either way, or where it would need over ten digits.
