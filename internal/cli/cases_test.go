@@ -1,13 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"os"
 	"slices"
 	"strings"
 	"testing"
 )
 
-// The reference answers come from the paper's full constraint matrix, with 60-digit tails.
+// The reference answers come from the paper's full constraint matrix, with 60-digit tails, or from R's glm and coxph.
 func TestReferenceCases(t *testing.T) {
 	t.Chdir("../../testdata/cases")
 	text, err := os.ReadFile("expected.json")
@@ -17,6 +18,7 @@ func TestReferenceCases(t *testing.T) {
 	cases := decode[map[string]struct {
 		Args, Error []string
 		Result      answer
+		Tolerance   float64
 	}](t, string(text))
 	if len(cases) == 0 {
 		t.Fatal("there are no cases")
@@ -32,7 +34,7 @@ func TestReferenceCases(t *testing.T) {
 				}
 				if c.Error == nil {
 					got := solve(t, args...)
-					wantClose(t, got, c.Result, "name", 1e-6)
+					wantClose(t, got, c.Result, "name", cmp.Or(c.Tolerance, 1e-6))
 					if !got.Exact {
 						t.Error("the result is not exact")
 					}

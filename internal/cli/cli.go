@@ -45,18 +45,19 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, "screenctl: interrupted")
 		return exitInterrupted
 	case !c.accepted:
-		fmt.Fprintf(stderr, "screenctl: %s\nSee '%s --help'.\n", escapeLines(err), command.CommandPath())
+		// This message quotes the user's words, and names no option for us to spell.
+		fmt.Fprintf(stderr, "screenctl: %s\nSee '%s --help'.\n", escapeLines(err.Error()), command.CommandPath())
 		return exitWrongCall
 	}
-	fmt.Fprintln(stderr, "screenctl:", escapeLines(err))
+	fmt.Fprintln(stderr, "screenctl:", escapeLines(withFlags(err.Error())))
 	if fault.ReasonOf(err) == fault.InvalidOption {
 		return exitWrongCall
 	}
 	return exitFailure
 }
 
-func escapeLines(err error) string {
-	lines := strings.Split(strings.TrimSpace(withFlags(err.Error())), "\n")
+func escapeLines(message string) string {
+	lines := strings.Split(strings.TrimSpace(message), "\n")
 	for i, line := range lines {
 		lines[i] = report.Escape(strings.ReplaceAll(line, "\t", "  "))
 	}

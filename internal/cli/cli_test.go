@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -60,12 +62,12 @@ func startServer(t *testing.T) (flag string) {
 
 // answer is a result as JSON.
 type answer struct {
-	N, Passes    int
-	Seed         int64
-	Sigma        float64
-	Exact        bool
-	Warnings     []string
-	Coefficients []map[string]any
+	N, Passes               int
+	Seed                    int64
+	Sigma                   float64
+	Exact                   bool
+	Warnings                []string
+	Coefficients, Contrasts []map[string]any
 }
 
 func decode[T any](t *testing.T, text string) (value T) {
@@ -93,19 +95,23 @@ func numberIn(c map[string]any, field string) float64 {
 	return math.NaN()
 }
 
-// wantClose pairs coefficients by key. Slopes may be off by the tolerance times a
+// wantClose pairs coefficients by key, and compares the fields that want has. Slopes may be off by the tolerance times a
 // standard error plus their distance from the estimate.
 func wantClose(t *testing.T, got, want answer, key string, tolerance float64) {
 	t.Helper()
-	if got.N != want.N || math.Abs(got.Sigma/want.Sigma-1) > tolerance || len(got.Coefficients) != len(want.Coefficients) {
+	if got.N != want.N || math.Abs(got.Sigma/cmp.Or(want.Sigma, 1)-1) > tolerance ||
+		len(got.Coefficients) != len(want.Coefficients) || len(got.Contrasts) != len(want.Contrasts) {
 		t.Fatalf("got %+v, want %+v", got, want)
 	}
 	found := map[any]map[string]any{}
-	for _, c := range got.Coefficients {
+	for _, c := range slices.Concat(got.Coefficients, got.Contrasts) {
 		found[c[key]] = c
 	}
-	for _, w := range want.Coefficients {
-		for _, field := range strings.Fields("std_error p_value estimate v_lower v_upper ci_lower ci_upper naive_lower naive_upper") {
+	for _, w := range slices.Concat(want.Coefficients, want.Contrasts) {
+		for _, field := range strings.Fields("std_error p_value estimate v_lower v_upper v_mirror ci_lower ci_upper naive_lower naive_upper") {
+			if w[field] == nil {
+				continue
+			}
 			have, need := numberIn(found[w[key]], field), numberIn(w, field)
 			reach := numberIn(w, "std_error") + math.Abs(need-numberIn(w, "estimate"))
 			if field == "std_error" || field == "p_value" {
