@@ -3,7 +3,7 @@ VENV := $(CURDIR)/.venv/bin
 BUF := go tool -modfile=tools/go.mod buf
 GOLANGCI := go tool -modfile=tools/lint/go.mod golangci-lint
 GENERATED := gen internal/kernel clients/python/src/screend/v1 clients/r/inst
-R_READY := Rscript -e 'for (p in c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1
+R_READY := Rscript -e 'for (p in c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite", "survival")) loadNamespace(p)' >/dev/null 2>&1
 
 .PHONY: build test test-go test-python test-r race cross lint breaking generate check-generated bench
 

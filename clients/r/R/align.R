@@ -55,8 +55,8 @@ match_by_position <- function(source, data) {
   }
   unused <- !is.null(source$ids) && !identical(source$ids, as.character(seq_len(size)))
   list(notes = if (unused) {
-    paste0("`", source$label, "` names its samples but `x` does not, so they were paired by ",
-           "position.")
+    note("matched-by-position", "`", source$label, "` names its samples but `x` does not, so ",
+         "they were paired by position.")
   })
 }
 
@@ -78,10 +78,12 @@ check_ids <- function(ids, label) {
 }
 
 check_same_ids <- function(sources) {
-  ids <- lapply(Filter(length, lapply(sources, `[[`, "ids")), as_utf8)
-  if (length(unique(ids)) > 1) {
-    fail_data("`y` and `covariates` name their samples differently, and `x` has no row names to ",
-              "match them to; give `x` row names, or put all three in one order")
+  named <- Filter(function(source) length(source$ids) > 0, sources)
+  distinct <- named[!duplicated(lapply(named, function(source) as_utf8(source$ids)))]
+  if (length(distinct) > 1) {
+    fail_data("`", distinct[[1]]$label, "` and `", distinct[[2]]$label, "` name their samples ",
+              "differently, and `x` has no row names to match them to; give `x` row names, or ",
+              "put all three in one order")
   }
 }
 
@@ -97,8 +99,8 @@ check_one_order <- function(sources, matches) {
 
 unmatched_note <- function(ids, from, other) {
   if (length(ids) == 0) return(NULL)
-  paste0("Left out ", counted(length(ids), "sample"), " of `", from, "` with no match in `", other,
-         "`, such as ", examples_of(ids), ".")
+  note("unmatched-samples", "Left out ", counted(length(ids), "sample"), " of `", from,
+       "` with no match in `", other, "`, such as ", examples_of(ids), ".")
 }
 
 orientation_hint <- function(plausible) {

@@ -16,6 +16,9 @@ column_names <- function(data, positions) {
   names
 }
 
+# The server needs names only for its messages and for contrasts, and limits their length.
+wire_names <- function(names) substr(as_utf8(names), 1, 200)
+
 # Each column's share of a message, with an allowance for its name.
 column_bytes <- function(features, span) {
   bytes <- features$data$bytes
@@ -35,8 +38,7 @@ next_span <- function(features, sent, block_bytes, most_columns = 2^16) {
 block_pieces <- function(features, span) {
   positions <- features$positions[span]
   data <- features$data
-  # The server needs names only for its messages, and limits their length.
-  names <- substr(as_utf8(column_names(data, positions)), 1, 200)
+  names <- wire_names(column_names(data, positions))
   fields <- data$encode(positions)
   pieces <- list(serialized(
     "Block", first_index = span[1] - 1, columns = length(span), samples = data$samples,

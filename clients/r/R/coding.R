@@ -1,23 +1,39 @@
 # The fields of a CreateJobRequest that hold the variables, the first of which is the response.
 code_variables <- function(variables, intercept) {
+  roles <- variables$roles
   columns <- Map(plain_values, variables$columns, names(variables$columns))
+  check_measures(columns[roles == "weights" | (roles == "y" & "event" %in% roles)])
+  weights <- unlist(columns[roles == "weights"], use.names = FALSE)
   kept <- !Reduce(`|`, lapply(columns, is.na))
+  kept[weights %in% 0] <- FALSE
   if (!any(kept)) {
-    fail_data("every sample lacks the response or a covariate; check them for missing values")
+    fail_data("every sample lacks the response or another variable of the model; check them for ",
+              "missing values", if (!is.null(weights)) ", and for weights of 0")
   }
   columns <- lapply(columns, function(values) {
     if (is.factor(values)) droplevels(replace(values, !kept, NA)) else values
   })
-  response <- code_response(replace(columns[[1]], !kept, NA), names(columns)[1])
+  response <- code_outcome(replace(columns[[1]], !kept, NA), names(columns)[1], "response")
+  at <- match("event", roles)
+  event <- if (!is.na(at)) code_outcome(columns[[at]], names(columns)[at], "event")
   was_text <- vapply(variables$columns, is.character, NA)
-  covariates <- code_covariates(columns[-1], intercept)
+  covariates <- code_covariates(columns[roles == "covariates"], intercept)
+  notes <- c(variables$notes, response$note, event$note,
+             text_notes(columns[roles == "covariates" & was_text]))
   list(
-    y = response$values,
+    y = response$values, event = event$values, weights = weights,
     covariates = unname(Map(covariates, names(covariates), f = function(values, name) {
       new_message("Covariate", name = name, values = values)
     })),
-    notes = as_utf8(c(variables$notes, response$note, text_notes(columns[-1][was_text[-1]])))
+    notes = as_utf8(notes), note_codes = names(notes)
   )
+}
+
+# Weights and times cannot be coded from categories.
+check_measures <- function(columns) {
+  for (name in names(Filter(is.factor, columns))) {
+    fail_data(quoted(name), " holds categories, but weights and times must be numbers")
+  }
 }
 
 # Gives doubles or a factor. Empty text is missing, as an empty cell is in a file.
@@ -45,29 +61,25 @@ check_not_numbers <- function(text, name) {
   }
 }
 
-code_response <- function(values, name) {
-  caveat <- "The method assumes Gaussian noise, so the intervals and p-values are approximate."
-  if (!is.factor(values)) {
-    binary <- length(unique(values[!is.na(values)])) == 2
-    note <- if (binary) paste("The response", quoted(name), "has only two values.", caveat)
-    return(list(values = values, note = note))
-  }
+# As in glm(), the second of two levels is the case.
+code_outcome <- function(values, name, part) {
+  if (!is.factor(values)) return(list(values = values))
   if (nlevels(values) != 2) {
-    fail_data("the response ", quoted(name), " has ", counted(nlevels(values), "distinct value"),
+    fail_data("the ", part, " ", quoted(name), " has ", counted(nlevels(values), "distinct value"),
               " (", examples_of(levels(values)), "); recode it as numbers or as two categories")
   }
   list(
     values = as.double(values) - 1,
-    note = paste0("The response ", quoted(name), " was coded 0 for ", quoted(levels(values)[1]),
-                  " and 1 for ", quoted(levels(values)[2]), ". ", caveat)
+    note = note("response-coded", "The ", part, " ", quoted(name), " was coded 0 for ",
+                quoted(levels(values)[1]), " and 1 for ", quoted(levels(values)[2]), ".")
   )
 }
 
 # A factor was meant to be categories; text may not have been.
 text_notes <- function(columns) {
-  unlist(Map(columns, names(columns), f = function(values, name) {
-    paste0("The covariate ", quoted(name), " is text, and was dummy-coded with ",
-           counted(nlevels(values), "level"), ", such as ", examples_of(levels(values)), ".")
+  unlist(Map(unname(columns), names(columns), f = function(values, name) {
+    note("covariate-coded", "The covariate ", quoted(name), " is text, and was dummy-coded with ",
+         counted(nlevels(values), "level"), ", such as ", examples_of(levels(values)), ".")
   }))
 }
 

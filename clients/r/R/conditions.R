@@ -11,6 +11,16 @@ fail_option <- function(...) fail("INVALID_OPTION", ...)
 
 fail_data <- function(...) fail("INVALID_DATA", ...)
 
+# A warning's sentence, named by its code.
+note <- function(code, ...) stats::setNames(paste0(...), code)
+
+signal_warnings <- function(result) {
+  for (i in seq_along(result$warnings)) {
+    warning(warningCondition(escaped(result$warnings[i]), code = result$warning_codes[i],
+                             class = "screend_warning"))
+  }
+}
+
 is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)
 
 is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)

@@ -101,12 +101,13 @@ id_notes <- function(data, sources, excluded) {
   unlist(lapply(sources, function(source) {
     key <- source$x_key
     if (!is.null(key) && !any(key$declared, key$text)) {
-      return(paste0("Samples were matched by ", key_place(key, "x"), ", which is not a feature."))
+      return(note("id-column", "Samples were matched by ", key_place(key, "x"),
+                  ", which is not a feature."))
     }
     unused <- Find(function(key) !key$declared && key$at %in% excluded, data$keys)
     if (is.null(c(source$ids, source$taken)) && !is.null(unused)) {
-      paste0("`", source$label, "` does not name its samples, so they were paired by position, ",
-             "not by ", key_place(unused, "x"), ".")
+      note("matched-by-position", "`", source$label, "` does not name its samples, so they were ",
+           "paired by position, not by ", key_place(unused, "x"), ".")
     }
   }))
 }

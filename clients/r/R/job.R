@@ -3,6 +3,7 @@ run_job <- function(server, request, features, progress) {
   job <- NULL
   on.exit(if (!is.null(job)) delete_job(server, job$id))
   job <- do.call(call_server, c(list(server, "CreateJob"), request))$job
+  check_release(job, request)
   sender <- new_sender(server, features)
   bar <- new_progress(length(features$positions), progress)
   on.exit(bar$clear(), add = TRUE, after = FALSE)

@@ -20,11 +20,13 @@ enum_values <- function(type) {
 }
 
 enum_number <- function(type, value, name) {
+  if (is.null(value)) return(NULL)
   values <- enum_values(type)
   values[[check_choice(value, name, names(values))]]
 }
 
-enum_name <- function(type, number) {
+enum_name <- function(type, number, unspecified = NA_character_) {
+  if (number == 0) return(unspecified)
   values <- enum_values(type)
   names(values)[match(number, values)]
 }

@@ -4,7 +4,11 @@ coefficient_numbers <- c(
 )
 
 # Absent fields are kept as NULL, or else `$` could match part of another's name.
-new_result <- function(message, features) {
+# New fields and columns go last, so that the earlier ones keep their positions.
+new_result <- function(message, features, request) {
+  coefficients <- coefficient_table(message$coefficients, features)
+  warnings <- c(server_warnings(message, request$notes),
+                outcome_copy_notes(coefficients, features$data, request))
   structure(class = "screend_result", list(
     n = message$n,
     p = as.double(message$p),
@@ -14,8 +18,8 @@ new_result <- function(message, features) {
     sigma_source = enum_name("SigmaSource", message$sigma_source),
     passes = message$passes,
     exact = message$exact,
-    warnings = marked_utf8(message$warnings),
-    coefficients = coefficient_table(message$coefficients, features),
+    warnings = unname(warnings),
+    coefficients = coefficients,
     k = optional_number(message, "k"),
     lambda = optional_number(message, "lambda"),
     null_value = message$null_value,
@@ -25,8 +29,32 @@ new_result <- function(message, features) {
     seed = optional_number(message, "seed"),
     dropped_samples = message$dropped_samples,
     imputed_cells = as.double(message$imputed_cells),
-    constant_columns = as.double(message$constant_columns)
+    constant_columns = as.double(message$constant_columns),
+    warning_codes = as.character(names(warnings)),
+    condition = enum_name("Condition", message$condition, "set"),
+    threshold = optional_number(message, "threshold"),
+    contrasts = coefficient_table(message$contrasts, features, contrast_labels),
+    family = enum_name("Family", message$family, "gaussian"),
+    events = optional_number(message, "events"),
+    weighted = message$weighted
   ))
+}
+
+# An abbreviation keeps its field when a later release adds a like name: `fit$warn` is `warnings`.
+`$.screend_result` <- function(x, name) {
+  first_release_fields <- 20
+  at <- pmatch(name, names(x))
+  if (is.na(at)) at <- pmatch(name, utils::head(names(x), first_release_fields))
+  if (!is.na(at)) .subset2(x, at)
+}
+
+`$.screend_summary` <- `$.screend_result`
+
+# Named by their codes, which release 0.1.0 does not send. Our own notes are spelled already.
+server_warnings <- function(message, notes) {
+  texts <- marked_utf8(message$warnings)
+  texts[!texts %in% notes] <- respelled(texts[!texts %in% notes])
+  stats::setNames(texts, c(message$warning_codes, rep("general", length(texts)))[seq_along(texts)])
 }
 
 numbers_of <- function(messages, field) {
@@ -39,14 +67,20 @@ label_table <- function(messages, features) {
   list2DF(list(index = index, name = column_names(features$data, index)))
 }
 
-coefficient_table <- function(messages, features) {
-  table <- label_table(messages, features)
+contrast_labels <- function(messages, features) {
+  list2DF(list(index = as.integer(numbers_of(messages, "index")) + 1L,
+               name = marked_utf8(vapply(messages, function(message) message$name, ""))))
+}
+
+coefficient_table <- function(messages, features, labels = label_table) {
+  table <- labels(messages, features)
   for (field in coefficient_numbers) table[[field]] <- numbers_of(messages, field)
   for (field in c("adjusted_estimate", "randomized_estimate")) {
     table[[field]] <- vapply(messages, optional_number, 0, field, absent = NA_real_)
   }
   table$duplicates <- lapply(messages, function(one) label_table(one$duplicates, features))
   table$duplicate_count <- numbers_of(messages, "duplicate_count")
+  table$v_mirror <- vapply(messages, optional_number, 0, "v_mirror", absent = NA_real_)
   table
 }
 

@@ -3,16 +3,18 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
                    features_in_rows = FALSE,
                    lambda = NULL, sigma = NULL, level = 0.95, null = 0,
                    intercept = TRUE, standardize = TRUE, one_pass = FALSE, contenders = NULL,
-                   randomize = NULL, seed = NULL, target = "partial",
-                   server = NULL, progress = interactive()) {
+                   randomize = NULL, seed = NULL, target = NULL,
+                   server = NULL, progress = interactive(),
+                   condition = NULL, threshold = NULL, contrast = NULL,
+                   family = NULL, event = NULL, weights = NULL) {
   given <- setdiff(names(match.call())[-1], "")
   if (is_graphics_call(given, if (!missing(x)) x, y)) {
     return(invisible(do.call(graphics::screen, c(if (!missing(x)) list(x), y, list(...)))))
   }
   check_no_extras(...)
   if (missing(x)) fail_option("`x` is needed: a matrix, a data frame or a dgCMatrix")
-  options <- new_message(
-    "Options",
+  family <- family_name(family)
+  options <- list(
     method = enum_number("Method", method, "method"),
     # Only the server knows how far the default must shrink.
     k = if (!missing(k)) check_whole(k, "k", 1),
@@ -26,20 +28,26 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
     contenders = check_whole(contenders, "contenders", 1),
     randomize = check_number(randomize, "randomize"),
     seed = check_whole(seed, "seed", 0, 2^53 - 1),
-    target = enum_number("Target", target, "target")
+    target = enum_number("Target", target, "target"),
+    condition = enum_number("Condition", condition, "condition"),
+    threshold = check_number(threshold, "threshold"),
+    contrast = contrast_messages(contrast),
+    family = enum_number("Family", family, "family")
   )
   check_flag(progress, "progress")
   data <- new_data(x, check_flag(features_in_rows, "features_in_rows"))
   excluded <- excluded_positions(data, exclude)
   variables <- gather_variables(
-    data, y, check_string(response, "response"), covariates, check_string(id, "id"), excluded
+    data, y, check_string(response, "response"),
+    list(covariates = covariates, event = event, weights = weights),
+    check_string(id, "id"), excluded
   )
+  if (variables$surv) options$family <- enum_number("Family", surv_family(family), "family")
   features <- new_features(data, c(variables$taken, excluded))
-  request <- c(code_variables(variables, intercept), options = options)
-  result <- new_result(run_job(as_server(server), request, features, progress), features)
-  engines <- !result$warnings %in% request$notes
-  result$warnings[engines] <- respelled(result$warnings[engines])
-  for (text in result$warnings) warning(warningCondition(escaped(text), class = "screend_warning"))
+  request <- c(code_variables(variables, intercept),
+               options = do.call(new_message, c("Options", options)))
+  result <- new_result(run_job(as_server(server), request, features, progress), features, request)
+  signal_warnings(result)
   result
 }
 

@@ -42,32 +42,17 @@ shortened <- function(text, width) {
 
 all_digits <- function(number) sprintf("%.0f", as.double(number))
 
+grouped <- function(count) prettyNum(all_digits(count), big.mark = ",", decimal.mark = ".")
+
 counted <- function(count, noun, plural = paste0(noun, "s")) {
-  paste(prettyNum(all_digits(count), big.mark = ",", decimal.mark = "."),
-        if (count == 1) noun else plural)
+  paste(grouped(count), if (count == 1) noun else plural)
 }
+
+capitalized <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))
 
 suggestion <- function(name, names) {
   names <- names[!is.na(names) & abs(nchar(names) - nchar(name)) <= 3]
   distance <- utils::adist(name, names, ignore.case = TRUE)
   if (!any(distance < 2 + nchar(name) %/% 4)) return("")
   paste0("; did you mean ", quoted(names[which.min(distance)]), "?")
-}
-
-# Spells the command line's flags in the engine's messages as arguments. Quoted text is the user's.
-respelled <- function(text) {
-  rules <- c(
-    "--(method|target) (screen[a-z-]*|omp|lasso|nnls|marginal|partial)" = "`\\1 = \"\\2\"`",
-    "--(randomize) ([0-9]+[.][0-9]+)" = "`\\1 = \\2`",
-    "--no-(intercept|standardize)" = "`\\1 = FALSE`",
-    "--one-pass" = "`one_pass = TRUE`",
-    "--features-in-rows" = "`features_in_rows`",
-    "--(method|target|sigma|lambda|level|null|randomize|seed|contenders|exclude)" = "`\\1`",
-    "-k" = "`k`"
-  )
-  for (flag in names(rules)) {
-    pattern <- paste0(r"{"(?:\\.|[^"\\])*"(*SKIP)(*FAIL)|(?<![\w-])}", flag, r"{(?![\w-])}")
-    text <- gsub(pattern, rules[[flag]], text, perl = TRUE)
-  }
-  text
 }

@@ -12,14 +12,17 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
        features_in_rows = FALSE,
        lambda = NULL, sigma = NULL, level = 0.95, null = 0,
        intercept = TRUE, standardize = TRUE, one_pass = FALSE, contenders = NULL,
-       randomize = NULL, seed = NULL, target = "partial",
-       server = NULL, progress = interactive())
+       randomize = NULL, seed = NULL, target = NULL,
+       server = NULL, progress = interactive(),
+       condition = NULL, threshold = NULL, contrast = NULL,
+       family = NULL, event = NULL, weights = NULL)
 }
 \arguments{
 \item{x}{A numeric or logical matrix, a data frame or a \code{dgCMatrix}, with a row for each
   sample. A missing cell takes its column's mean.}
-\item{y}{The response: a vector, a data frame or matrix, or the name of a column of \code{x}.
-  Two categories are coded 0 and 1, and the intervals are then approximate.}
+\item{y}{The response: a vector, a data frame or matrix, a right-censored
+  \code{survival::Surv}, or the name of a column of \code{x}. Two categories are coded 0 and 1, so
+  a factor's second level is the case.}
 \item{k}{Columns to screen, or steps of \code{"omp"}. Left out or \code{NULL}, it is 10, or fewer
   if the data allow no more. Giving it is an error with \code{"lasso"} and \code{"nnls"}.}
 \item{method}{\code{"screen"}, \code{"screen-lasso"}, \code{"screen-nnls"}, \code{"omp"},
@@ -49,7 +52,21 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
 \item{seed}{The seed of that noise, from 0 to 2^53 - 1. The default is a fresh one, whatever
   \code{set.seed} was given. Trying seeds until one pleases voids the guarantee.}
 \item{target}{\code{"partial"} for the slope in the regression on all selected columns, or, with
-  the method \code{"screen"}, \code{"marginal"} for each column's own slope.}
+  the method \code{"screen"}, \code{"marginal"} for each column's own slope. The default is
+  \code{"partial"}, unless \code{condition} or \code{threshold} implies the other.}
+\item{condition}{\code{"set"}, the default, conditions on the whole selection. \code{"column"}
+  conditions on each column's own, which gives much shorter intervals for marginal slopes.}
+\item{threshold}{In place of \code{k}, selects every column whose z test has at most this p-value.
+  It implies \code{condition = "column"}.}
+\item{contrast}{A sum of the selected slopes to report as well, as \code{c(a = 1, b = -1)}, or a
+  list of them, whose names label the results.}
+\item{family}{\code{"gaussian"}, the default and the only exact law; \code{"empirical"} for skewed
+  noise; \code{"binomial"} for cases and controls; or \code{"cox"}, which a \code{Surv} implies.
+  \code{gaussian} and \code{binomial} may be given as to \code{\link{glm}}, with their usual links.}
+\item{event}{With \code{"cox"} and a plain time as \code{y}: 1 for an event and 0 for a censored
+  time. Values or a column's name, found and matched as \code{covariates} are.}
+\item{weights}{As for \code{\link{lm}}: a sample's noise has variance \code{sigma^2 / weight}, and
+  0 drops it. Given as \code{event} is. Not with \code{"binomial"} or \code{"cox"}.}
 \item{server}{An address or a \code{\link{remote_server}}. The default is a private server, started
   from \env{SCREEND_BINARY} or the \command{screend} on the \env{PATH}, which ends with R.}
 \item{progress}{Whether to show a progress bar.}
@@ -64,7 +81,7 @@ This function masks \code{graphics::screen}, and passes on calls such as \code{s
 }
 \value{
 A \code{\link{screend_result}}. Its warnings are also signalled, with the class
-\code{screend_warning}. Errors have the class \code{screend_error}, and a \code{reason} such as
+\code{screend_warning} and a \code{code}. Errors have the class \code{screend_error}, and a \code{reason} such as
 \code{"NO_ANSWER"} that also gives a class, \code{screend_no_answer}.
 }
 \references{

@@ -39,6 +39,13 @@ expect_same_fit <- function(actual, expected) {
   expect_close(unlist(actual$coefficients[fields]), unlist(expected$coefficients[fields]))
 }
 
+# `reference` is a fit by lm(), glm() or coxph().
+expect_fit_of <- function(fit, reference, scale = 1) {
+  table <- fit$coefficients
+  expect_close(table$estimate, coef(reference)[table$name], 1e-6)
+  expect_close(table$std_error, scale * sqrt(diag(vcov(reference)))[table$name], 1e-6)
+}
+
 expect_refusal <- function(code, pattern, reason = "error") {
   testthat::expect_error(code, pattern, class = paste0("screend_", reason))
 }
@@ -52,15 +59,20 @@ run_cli <- function(table, ...) {
 
 expect_cli_answer <- function(fit, cli) {
   testthat::expect_identical(setdiff(names(cli), names(fit)), character())
-  for (field in setdiff(names(cli), c("coefficients", "warnings"))) {
+  tables <- c("coefficients", "contrasts")
+  for (field in setdiff(names(cli), c(tables, "warnings", "warning_codes"))) {
     testthat::expect_equal(fit[[field]], cli[[field]], tolerance = 1e-9, label = field)
   }
+  testthat::expect_setequal(fit$warning_codes, as.character(cli$warning_codes))
   testthat::expect_gt(length(cli$coefficients), 0)
-  column <- function(field) {
-    unlist(lapply(cli$coefficients, function(row) c(row[[field]], NA)[1]))
-  }
-  table <- fit$coefficients
-  testthat::expect_identical(setdiff(names(cli$coefficients[[1]]), names(table)), character())
+  for (table in tables) expect_cli_rows(fit[[table]], cli[[table]])
+}
+
+expect_cli_rows <- function(table, rows) {
+  testthat::expect_identical(nrow(table), length(rows))
+  if (length(rows) == 0) return()
+  column <- function(field) unlist(lapply(rows, function(row) c(row[[field]], NA)[1]))
+  testthat::expect_identical(setdiff(names(rows[[1]]), names(table)), character())
   testthat::expect_identical(table$name, column("name"))
   testthat::expect_equal(table$index, column("index") + 1)
   for (field in setdiff(names(table), c("index", "name", "duplicates"))) {
@@ -68,4 +80,23 @@ expect_cli_answer <- function(fit, cli) {
     origin <- if (startsWith(field, "v_")) table$estimate else 0
     expect_close(table[[field]] - origin, as.double(column(field)) - origin, label = field)
   }
+}
+
+# Columns g1 to g20, of which g3 and g7 drive each kind of outcome. Text holds the values exactly.
+study <- function(n = 300) {
+  withr::with_seed(2, {
+    x <- matrix(round(64 * rnorm(n * 20)) / 64, n, dimnames = list(NULL, paste0("g", 1:20)))
+    age <- sample(30:70, n, replace = TRUE)
+    risk <- x[, 3] - 0.8 * x[, 7] + (age - 50) / 40
+    w <- sample(1:4, n, replace = TRUE) / 2
+    list(x = x, samples = data.frame(
+      age, w, batch = factor(sample(c("a", "b", "c"), n, replace = TRUE)),
+      size = round(64 * (risk + rnorm(n) / sqrt(w))) / 64, ill = rbinom(n, 1, plogis(risk - 1)),
+      time = ceiling(40 * rexp(n, exp(risk))), status = rbinom(n, 1, 0.7)
+    ))
+  })
+}
+
+printed <- function(value, ...) {
+  paste(trimws(utils::capture.output(print(value, ...))), collapse = " ")
 }

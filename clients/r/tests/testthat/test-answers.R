@@ -103,6 +103,10 @@ test_that("the engine's messages name arguments, not flags", {
   expect_refusal(screen(mtcars, "mpg", level = 95), "^`level` is 95")
   expect_refusal(screen(mtcars, "mpg", seed = 1), "add `randomize = 0.25`,")
   expect_refusal(screen(mtcars, "mpg", 2, "lasso"), "^`k` .* `method = \"screen-lasso\"`$")
-  fit <- quietly(cbind(mtcars, "a\" --seed" = 2 * mtcars$mpg), "mpg", k = 1, sigma = 1)
-  expect_match(fit$warnings, "a\\\\\" --seed\" .*; `exclude` it", all = FALSE)
+  fit <- quietly(cbind(mtcars, "a\" `k=1`" = 2 * mtcars$mpg), "mpg", k = 1, sigma = 1)
+  expect_match(fit$warnings, "x60k=1.x60\" .*; `exclude` it", all = FALSE)
+  expect_identical(
+    respelled(c("`null_value`, `no_intercept`, `no_standardize` or `one_pass`", "`k=2` `k=3", "")),
+    c("`null`, `intercept = FALSE`, `standardize = FALSE` or `one_pass = TRUE`", "`k = 2` `k=3", "")
+  )
 })

@@ -84,7 +84,9 @@ test_that("a response with two values is coded 0 and 1, with a warning", {
   expected <- quietly(data$x, as.double(high), k = 1)
   labelled <- factor(high, labels = c("well", "ill"))
   for (y in list(high, high + 1, ifelse(high, "b", "a"), labelled)) {
-    expect_warning(fit <- screen(data$x, y, k = 1), "approximate", class = "screend_warning")
+    fit <- quietly(data$x, y, k = 1)
+    expect_identical(grep("approximate", fit$warnings), which(fit$warning_codes == "two-values"))
+    expect_match(fit$warnings, "`family = \"binomial\"`", all = FALSE)
     expect_same_fit(fit, expected)
   }
   expect_match(fit$warnings, "0 for \"well\" and 1 for \"ill\"", all = FALSE)

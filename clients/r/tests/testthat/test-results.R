@@ -1,14 +1,3 @@
-drawn_text <- function(fit, ...) {
-  path <- withr::local_tempfile(fileext = ".pdf")
-  withr::with_pdf(path, compress = FALSE, useKerning = FALSE, {
-    margins <- graphics::par("mai")
-    testthat::expect_silent(plot(fit, ...))
-    testthat::expect_identical(graphics::par("mai"), margins)
-  })
-  lines <- readLines(path, warn = FALSE, encoding = "latin1")
-  sub(".*? \\((.*)\\) Tj$", "\\1", grep(" Tj$", lines, value = TRUE), perl = TRUE)
-}
-
 test_that("the accessors agree with the fields", {
   need_server()
   fit <- quietly(mtcars, "mpg", k = 2, level = 0.9)
@@ -70,4 +59,12 @@ test_that("the progress bar draws and clears", {
   bar <- new_progress(2000, TRUE, delay = 0)
   expect_message(bar$update(2, 1000), "pass 2 .* 50% of 2,000 columns")
   expect_message(bar$clear(), "^\r +\r$")
+})
+
+test_that("each interval carries its own estimate, and the legend says which", {
+  need_server()
+  fit <- quietly(mtcars, "mpg", k = 3)
+  expect_identical(drawn_marks(fit), list(selective = fit$coefficients$adjusted_estimate,
+                                          naive = fit$coefficients$estimate, log = FALSE))
+  expect_length(grep("^(Adjusted estimate and 95%|Plain estimate and naive)", drawn_text(fit)), 2)
 })
