@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -57,6 +58,17 @@ def text(folder: Path) -> None:
     pyarrow.csv.write_csv(pa.table({f"x{j}": X[:, j] for j in range(X.shape[1])}), folder / "X.csv")
 
 
+def parquet(folder: Path) -> None:
+    """One table as pyarrow writes it by default, whole and in 100 parts, and the same numbers as .npy."""
+    X, y = problem(100_000, 500)
+    save(folder, X, y)
+    table = pa.table({f"x{j}": X[:, j] for j in range(X.shape[1])})
+    pyarrow.parquet.write_table(table, folder / "X.parquet")
+    (folder / "parts").mkdir(exist_ok=True)
+    for part in range(100):
+        pyarrow.parquet.write_table(table.slice(1000 * part, 1000), folder / f"parts/part.{part}.parquet")
+
+
 def genotypes(samples: int, variants: int) -> Callable[[Path], None]:
     def write(folder: Path) -> None:
         dummy = ["--dummy", str(samples), str(variants), "0.01", "scalar-pheno", "--seed", "1"]
@@ -65,7 +77,7 @@ def genotypes(samples: int, variants: int) -> Callable[[Path], None]:
     return write
 
 
-WRITERS = {writer.__name__: writer for writer in (wide, row_major, rising, tall, text)} | {
+WRITERS = {writer.__name__: writer for writer in (wide, row_major, rising, tall, text, parquet)} | {
     "genotypes": genotypes(10_000, 200_000),
     "biobank": genotypes(500_000, 20_000),
 }

@@ -105,6 +105,16 @@ def text() -> Iterator[Row]:
     yield row("1 GB CSV, 106,000 × 1,000", ours, "`pyarrow.csv.read_csv`", arrow, time=1)
 
 
+def parquet() -> Iterator[Row]:
+    folder = dataset("parquet")
+    tables = (screenctl(folder / name, "--y", folder / "y.npy", *SIGMA) for name in ("X.parquet", "parts"))
+    whole, parts, npy = race(*tables, on_npy(folder, *SIGMA))
+    for ours in (whole, parts):
+        require_limits(ours, limits(npy))
+    yield row("100,000 × 500 Parquet", whole, "the same as `.npy`", npy)
+    yield row("The same, a folder of 100 parts", parts, "one file", whole, time=2)
+
+
 def grpcload(*words: Word) -> Contestant:
     run = command(BIN / "grpcload", "send", *words)
 
@@ -166,7 +176,7 @@ def extremes() -> Iterator[Row]:
 
 
 def main(names: list[str]) -> None:
-    groups = {group.__name__: group for group in (dense, genotypes, text, grpc, scale, extremes)}
+    groups = {group.__name__: group for group in (dense, genotypes, text, parquet, grpc, scale, extremes)}
     if unknown := set(names) - set(groups):
         sys.exit(f"{', '.join(unknown)}: no such group; choose from {', '.join(groups)}")
     if not (shutil.which("plink1.9") and shutil.which("plink2")):
