@@ -8,17 +8,26 @@ import (
 )
 
 func addResponseFlags(flags *pflag.FlagSet, o *input.Options) {
-	flags.StringVar(&o.Y, "y", "", "the `file` that holds the response and covariates (default: DATA)")
+	flags.Var(parsed{"file", func(path string) error {
+		if o.Y != "" && o.Y != path {
+			o.ReplacedY = append(o.ReplacedY, o.Y)
+		}
+		o.Y = path
+		return nil
+	}}, "y", "the `file` that holds the response and covariates (default: DATA)")
 	flags.StringVar(&o.Response, "response", "", "the response's column `name`; not needed if --y has one column of values")
-	flags.StringSliceVar(&o.Covariates, "covariates", nil, "`names` of columns that are always in the model, as in age,sex")
+	flags.StringSliceVar(&o.Covariates, "covariates", nil, "`names` of columns that are always in the model, as in age,sex or 'PC*'")
+	flags.StringVar(&o.CovariatesFrom, "covariates-from", "", "a `file` of covariates, joined by id: all its columns, or those that --covariates names")
 	flags.StringVar(&o.Weights, "weights", "", "the `name` of a column of weights: a sample's noise has variance sigma^2 / weight")
 	flags.StringVar(&o.Event, "event", "", "the `name` of the column that is 1 for an event and 0 for a censored time, with --family cox")
 }
 
 func addDataFlags(flags *pflag.FlagSet, o *input.Options) {
-	flags.StringSliceVar(&o.Exclude, "exclude", nil, "`names` of columns to ignore")
+	flags.StringSliceVar(&o.Exclude, "exclude", nil, "`names` of columns to ignore, in which * stands for any text")
+	flags.StringSliceVar(&o.Missing, "missing", nil, "`codes` that stand for a missing value in every file, as in -999,ND")
 	flags.StringVar(&o.ID, "id", "", "the `name` of the column of sample ids (default: detected)")
 	flags.BoolVar(&o.FeaturesInRows, "features-in-rows", false, "each row of DATA is a feature, and each column a sample")
+	flags.StringVar(&o.FeatureNames, "feature-names", "", "the `column` that names the features when they are in rows (default: the first of text)")
 	flags.StringVar(&o.Text.Delimiter, "delimiter", "", "the `mark` between cells of text files: comma, semicolon, tab, space or a character (default: detected)")
 	flags.StringVar(&o.Text.Decimal, "decimal", "", "the decimal `mark` of text files: point or comma (default: detected)")
 	flags.StringVar(&o.Text.Encoding, "encoding", "", "the `name` of text files' encoding, such as windows-1252 (default: detected)")

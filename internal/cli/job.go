@@ -66,6 +66,7 @@ DATA is any one of the files to be pushed. None of its features is sent: it give
 order and the widest encoding to expect. Without it, the samples are those of --y, in that order.`,
 		Args: needs(0, -1),
 		RunE: j.connected(func(ctx context.Context, server *client.Client, data []string) error {
+			a.files.AllSamples = true // as a push finds them
 			dataset, err := j.open(ctx, &a, data)
 			if err != nil {
 				return err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/screend/screend/internal/client"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 	"github.com/screend/screend/internal/input"
 	"github.com/screend/screend/internal/job"
 )
@@ -65,7 +66,7 @@ func (j *jobCommands) push(ctx context.Context, server *client.Client, id string
 	defer dataset.Close()
 	if dataset.Matrix.Samples() != int(before.Samples) {
 		j.warn(dataset.Request.Notes...)
-		return otherSamples(dataset, before.Samples)
+		return otherSamples(dataset, f.files, before.Samples)
 	}
 	reply, err := server.Push(ctx, client.Batch{
 		JobID: id, Pass: int(*f.pass), SampleKey: dataset.Request.SampleKey,
@@ -75,7 +76,7 @@ func (j *jobCommands) push(ctx context.Context, server *client.Client, id string
 	if err != nil {
 		// From a server, only the words tell this refusal from others.
 		if strings.Contains(err.Error(), job.ErrOtherSamples.Error()) {
-			return otherSamples(dataset, before.Samples)
+			return otherSamples(dataset, f.files, before.Samples)
 		}
 		return err
 	}
@@ -94,8 +95,9 @@ func (j *jobCommands) push(ctx context.Context, server *client.Client, id string
 	return err
 }
 
-func otherSamples(dataset *input.Dataset, samples int32) error {
+func otherSamples(dataset *input.Dataset, given input.Options, samples int32) error {
 	return fault.New(fault.InvalidData, "%s, which are not the job's %d samples in the job's order; "+
-		"give --features-in-rows if its samples are its columns, or --id if its ids were missed; "+
-		"otherwise put every file's samples in one order, and create the job with one of those files as DATA", dataset.Samples, samples)
+		"put every file's samples in one order, and create the job with one of those files as DATA%s%s", dataset.Samples, samples,
+		source.If(!given.FeaturesInRows, "; or give --features-in-rows if its samples are its columns"),
+		source.If(given.ID == "", "; or give --id if its ids were missed"))
 }

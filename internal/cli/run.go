@@ -121,9 +121,10 @@ func (c *console) run(ctx context.Context, f *runFlags, data []string) error {
 		}
 		return err
 	}
+	dataset.Review(ctx, result)
 	spellWarnings(result)
 	model := report.Model{
-		Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: f.files.Covariates,
+		Response: dataset.Response, ResponseFile: dataset.ResponseFile, Covariates: dataset.Covariates,
 		Weights: f.files.Weights, Event: f.files.Event, Options: &f.options,
 	}
 	return c.present(result, model, f.output)

@@ -7,6 +7,7 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/input"
 )
 
 // withFlags spells the options that a message names as flags.
@@ -27,8 +28,9 @@ func withFlags(message string) string {
 	})
 }
 
-// spellWarnings rewrites a result, which may be nil, for the command line.
+// spellWarnings completes and rewrites the warnings of a result, which may be nil, for the command line.
 func spellWarnings(result *pb.Result) {
+	input.ReviewVariants(result)
 	for i, warning := range result.GetWarnings() {
 		result.Warnings[i] = withFlags(warning)
 	}

@@ -9,6 +9,7 @@ import (
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const (
@@ -91,7 +92,7 @@ func codeResponse(v variable, keep []bool, notes *fault.Warnings) ([]float64, er
 		levels := v.levels(keep)
 		if len(levels) != 2 {
 			return nil, fault.New(fault.InvalidData, "the response %q in %s is text, so it must have exactly two values, but it has %d (%s); recode it as numbers or as two groups",
-				v.name, describe(v.path), len(levels), list(levels, 6))
+				v.name, describe(v.path), len(levels), source.List(levels, 6))
 		}
 		y = v.indicator(levels[1])
 		notes.Add(fault.ResponseCoded, "The response %q was coded 0 for %.60q and 1 for %.60q.", v.name, levels[0], levels[1])
@@ -114,7 +115,7 @@ func dummies(v variable, keep []bool, intercept bool, notes *fault.Warnings) ([]
 	if len(levels) == 1 {
 		notes.Add(fault.CovariateCoded, "The covariate %q is %.60q for every sample used.", v.name, levels[0])
 	} else {
-		notes.Add(fault.CovariateCoded, "The covariate %q is text, and was dummy-coded with %d levels: %s.", v.name, len(levels), list(levels, 12))
+		notes.Add(fault.CovariateCoded, "The covariate %q is text, and was dummy-coded with %d levels: %s.", v.name, len(levels), source.List(levels, 12))
 	}
 	noteLookalikes(v.name, levels, notes)
 	if intercept {

@@ -2,9 +2,10 @@ package input
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"github.com/screend/screend/internal/block"
@@ -20,8 +21,13 @@ type data struct {
 	// namesakes are the columns that were set aside for being named like one of the table's.
 	namesakes []takenVariable
 	// absent maps each name that all files lack to its nearest, if any.
-	absent map[string]string
-	notes  fault.Warnings
+	absent     map[string]string
+	notes      fault.Warnings
+	takenNames []string // in the files' order
+	durations  map[string]string
+	// uneven says that the files' samples differ, perhaps only because some were left unread.
+	uneven bool
+	saw    func(source.Lookup)
 }
 
 type takenVariable struct {
@@ -29,41 +35,20 @@ type takenVariable struct {
 	path string
 }
 
-func openData(ctx context.Context, paths []string, request source.Request, aside namesakes) (*data, error) {
-	d := &data{taken: map[string]takenVariable{}}
+func (d *data) open(ctx context.Context, paths []string, request source.Request, aside namesakes) error {
 	request.Exclude = without(request.Exclude, request.Take)
 	progress := shareProgress(paths, request.Progress)
 	for i, path := range paths {
 		request.Path, request.Progress = path, progress[i]
 		if err := d.add(ctx, request, without(aside.in(path), request.Take)); err != nil {
-			return nil, errors.Join(err, d.matrix.Close())
+			return err
 		}
 		if request.KnownIDs == nil && d.kind == realIDs {
-			request.KnownIDs = d.ids
+			request.KnownIDs, request.WantedSamples = d.ids, 0
 		}
 	}
-	return d, nil
-}
-
-// shareProgress gives each file the part of one bar that its size earns.
-func shareProgress(paths []string, whole func(done, total int64)) []func(done, total int64) {
-	shares := slices.Repeat([]func(done, total int64){whole}, len(paths))
-	if whole == nil || len(paths) == 1 {
-		return shares
-	}
-	var allBytes int64
-	for i, path := range paths {
-		info, err := stat(path)
-		if err != nil || !info.Mode().IsRegular() {
-			continue
-		}
-		before, size := allBytes, info.Size()
-		allBytes += size
-		shares[i] = func(done, total int64) {
-			whole(before+int64(float64(size)*min(float64(done)/float64(max(total, 1)), 1)), allBytes)
-		}
-	}
-	return shares
+	d.columns, d.roster.features = d.matrix.Columns(), func() []string { return firstNames(ctx, &d.matrix) }
+	return nil
 }
 
 func (d *data) add(ctx context.Context, request source.Request, aside []string) error {
@@ -79,16 +64,20 @@ func (d *data) add(ctx context.Context, request source.Request, aside []string) 
 		request.Exclude, aside = slices.Concat(request.Exclude, aside), nil
 	}
 	request.Take = slices.Concat(request.Take, aside)
+	kind = kind.blanking(request.Missing.Numbers)
 	file, err := kind.open(ctx, request)
 	if err != nil {
 		return err
 	}
+	d.saw(file.Lookup)
+	maps.Copy(d.durations, file.Durations)
 	if err := d.matrix.add(ctx, file.Matrix, kind, request); err != nil {
 		return err
 	}
 	d.notes.Extend(file.Notes...)
 	d.addAbsent(file.Absent)
 	if err := d.addSamples(rosterOf(request.Path, file)); err != nil {
+		d.uneven = len(d.unread)+len(file.Unread) > 0
 		return err
 	}
 	return d.addTaken(request.Path, file.Taken, aside)
@@ -107,7 +96,7 @@ func (d *data) addAbsent(absent []source.Absence) {
 }
 
 func (d *data) addSamples(next roster) error {
-	const cure = "every DATA file must have the same samples in the same order"
+	cure := "every DATA file must have the same samples in the same order" + orFolder(next.path)
 	first := d.path == ""
 	switch {
 	case first:
@@ -130,6 +119,10 @@ func (d *data) addSamples(next roster) error {
 	return nil
 }
 
+func orFolder(path string) string {
+	return source.If(filepath.Ext(path) == ".parquet", ". If they hold different rows of one table, give their folder instead")
+}
+
 // addTaken allows a variable in several files, as when each carries the response, if they agree.
 func (d *data) addTaken(path string, variables []source.Variable, aside []string) error {
 	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
@@ -139,10 +132,10 @@ func (d *data) addTaken(path string, variables []source.Variable, aside []string
 		case slices.Contains(aside, v.Name):
 			d.namesakes = append(d.namesakes, takenVariable{v, path})
 		case !repeated:
-			d.taken[v.Name] = takenVariable{v, path}
+			d.taken[v.Name], d.takenNames = takenVariable{v, path}, append(d.takenNames, v.Name)
 		case !slices.EqualFunc(earlier.Numbers, v.Numbers, same) || v.Numbers == nil && !slices.Equal(earlier.Text, v.Text):
-			return fault.New(fault.InvalidData, "the column %q differs between %s and %s; make them agree, or keep it in one file",
-				v.Name, describe(earlier.path), describe(path))
+			return fault.New(fault.InvalidData, "the column %q differs between %s and %s; make them agree, or keep it in one file%s",
+				v.Name, describe(earlier.path), describe(path), orFolder(path))
 		}
 	}
 	return nil
@@ -163,7 +156,7 @@ func (d *data) describe() string {
 // features gives the matrix, without the cost of joining when there is one file.
 func (d *data) features() (block.Matrix, error) {
 	if d.matrix.Columns() == 0 {
-		return nil, fault.New(fault.InvalidData, "no column of %s is left to select from; check `covariates`, `exclude` and `delimiter`", d.describe())
+		return nil, fault.New(fault.InvalidData, "no column of %s is left to select from; each is the ids, a variable of the model or excluded", d.describe())
 	}
 	if len(d.matrix.parts) == 1 {
 		return d.matrix.parts[0], nil

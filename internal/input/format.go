@@ -6,9 +6,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/columnar"
+	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/mtx"
 	"github.com/screend/screend/internal/format/npy"
 	"github.com/screend/screend/internal/format/plink"
@@ -18,9 +20,11 @@ import (
 
 const headBytes = 512
 
+type opener = func(context.Context, source.Request) (*source.File, error)
+
 type format struct {
 	detect func(path string, head []byte) bool
-	open   func(context.Context, source.Request) (*source.File, error)
+	open   opener
 	text   bool
 }
 
@@ -33,6 +37,23 @@ var binaryFormats = []format{
 }
 
 var textFormat = format{open: text.Open, text: true}
+
+// blanking makes a format read some numbers as missing.
+func (f format) blanking(codes []float64) format {
+	open := f.open
+	f.open = func(ctx context.Context, r source.Request) (*source.File, error) {
+		file, err := open(ctx, r)
+		if err != nil {
+			return nil, err
+		}
+		for i := range file.Taken {
+			file.Taken[i].Blank(codes...)
+		}
+		file.Matrix = layout.Blank(file.Matrix, codes)
+		return file, nil
+	}
+	return f
+}
 
 func detect(path string) (format, error) {
 	if path == standardInput {
@@ -105,20 +126,26 @@ func unreadable(path string, err error) error {
 	return fault.New(fault.InvalidData, "cannot open %q: %v; check its name and permissions", path, err)
 }
 
-func openResponses(ctx context.Context, request source.Request, data []string) (*source.File, error) {
+// openVariables opens a table that is not DATA.
+func openVariables(ctx context.Context, request source.Request, data []string, ofPlink opener) (*source.File, error) {
 	kind, err := detect(request.Path)
 	if err != nil {
 		return nil, err
 	}
 	if kind.text && request.Path != standardInput && plink.IsPhenotypes(request.Path, genotyped(ctx, data)) {
-		return plink.Phenotypes(ctx, request)
+		return ofPlink(ctx, request)
 	}
 	return kind.open(ctx, request)
 }
 
-// genotyped gives the samples of the first DATA if it is a PLINK fileset, by which
+var plinkExport = regexp.MustCompile(`\.t?raw(\.gz|\.zst)?$`)
+
+// genotyped is nil unless the first DATA is PLINK's. It gives a fileset's samples, by which
 // a phenotype file without a header is known. Opening DATA reports any error later.
 func genotyped(ctx context.Context, data []string) *source.File {
+	if len(data) > 0 && plinkExport.MatchString(data[0]) {
+		return &source.File{}
+	}
 	if len(data) == 0 || !isFileset(data[0]) {
 		return nil
 	}

@@ -31,11 +31,19 @@ type roster struct {
 	count         int
 	kind          idKind
 	ids, families []string
-	column        string // the name of the ids' column, where known
+	column        string // the name of the likely ids' column
+	inferred      string // or of the one that the reader took for ids
+	// These are as in source.File.
+	inRows, paired bool
+	unread         []string
+	// features gives the names of the first few, or is nil.
+	features func() []string
+	columns  int64
 }
 
 func rosterOf(path string, file *source.File) roster {
-	r := roster{path: path, count: file.Samples, ids: file.IDs, families: file.Families}
+	r := roster{path: path, count: file.Samples, ids: file.IDs, families: file.Families,
+		inferred: file.IDColumn, inRows: file.InRows, paired: file.Paired, unread: file.Unread}
 	switch {
 	case file.RowNumbers:
 		r.kind = rowNumbers
@@ -52,9 +60,30 @@ func (r roster) keys(other roster) []string {
 	}
 	keys := make([]string, r.count)
 	for i, id := range r.ids {
-		keys[i] = r.families[i] + " " + id
+		keys[i] = strings.TrimPrefix(r.families[i]+" "+id, " ")
 	}
 	return keys
+}
+
+// unpaired splits ids of the form FID_IID wherever that gives a sample of another file, as either half may hold a "_" too.
+func (r roster) unpaired(other roster) roster {
+	known := setOf(other.keys(other))
+	if !r.paired || other.families == nil && shared(r.ids, other.ids) > 0 {
+		return r
+	}
+	pairs := r.ids
+	r.ids, r.families = slices.Clone(pairs), make([]string, r.count)
+	for i, pair := range pairs {
+		for at := len(pair) - 1; at >= 0; at-- {
+			if family, id := pair[:at], pair[at+1:]; pair[at] == '_' && (known[family+" "+id] || other.families == nil && known[id]) {
+				r.families[i], r.ids[i] = family, id
+			}
+		}
+	}
+	if distinct(r.families) == 0 {
+		r.ids, r.families = pairs, nil
+	}
+	return r
 }
 
 // index finds each key's sample. An empty id names nobody.
@@ -63,8 +92,8 @@ func (r roster) index(keys []string) (map[string]int, error) {
 	for i, key := range keys {
 		if first, repeated := index[key]; repeated {
 			return nil, fault.New(fault.InvalidData,
-				"%s has the sample id %q twice, for samples %d and %d; give each sample its own id, or if these are not ids, see `id` and `exclude`",
-				describe(r.path), key, first+1, i+1)
+				"%s has the sample id %q twice, for samples %d and %d; give each sample its own id%s",
+				describe(r.path), key, first+1, i+1, source.If(r.inferred != "", ", or if these are not ids, give "+source.Advise("exclude", r.inferred)))
 		}
 		if key != "" {
 			index[key] = i
@@ -137,23 +166,4 @@ func shared(a, b []string) int {
 		}
 	}
 	return count
-}
-
-// respelled finds two ids that differ only as spreadsheets, R and pandas change
-// them: in leading zeros, a leading X, a final ".0", case or punctuation.
-func respelled(a, b []string) (inA, inB string, found bool) {
-	punctuation := strings.NewReplacer("-", ".", "_", ".", " ", ".")
-	plain := func(id string) string {
-		return strings.TrimLeft(strings.TrimPrefix(punctuation.Replace(strings.ToLower(strings.TrimSuffix(id, ".0"))), "x"), "0")
-	}
-	spelling := make(map[string]string, len(a))
-	for _, id := range a {
-		spelling[plain(id)] = id
-	}
-	for _, id := range b {
-		if other := spelling[plain(id)]; other != "" && id != "" {
-			return other, id, true
-		}
-	}
-	return "", "", false
 }

@@ -106,7 +106,7 @@ func TestMatching(t *testing.T) {
 		"numeric ids last in both": {data: "g,n|.1,7|.2,12|.4,3", y: "v,n|1.5,7|2.5,12|3.5,3", options: Options{Response: "v"}, model: inOrderY, says: "with --id"},
 		"the same, in two orders":  {data: "g,n|.1,7|.2,12|.4,3", y: "v,n|3.5,3|1.5,7|2.5,12", options: Options{Response: "v"}, says: `"n" of "y.csv" holds the sample ids`},
 		"a category comes first":   {data: named, y: "site,v,who|p,3.5,c|p,1.5,a|q,2.5,b", options: Options{Response: "v"}, says: `--id "who"`},
-		"transposed and respelled": {data: ",s.1,s.2|g,.1,.2|h,.5,.7", y: "id,v|s-1,1|s-2,2", says: "--features-in-rows"},
+		"transposed and respelled": {data: ",s.1,s.2|g,.1,.2|h,.5,.7", y: "id,v|s-1,1|s-2,2", says: `in the header: if "s.1" and "s-1"`},
 		"ranks or ids":             {data: fromR, y: ",rank,v|1,3,1|2,1,2|3,2,3", options: Options{Response: "v"}, says: `its column "rank"`},
 		"--id":                     {data: named, y: "v,who|3.5,c|1.5,a|2.5,b", options: Options{ID: "who"}, model: inOrderY},
 		"ids in a later column": {data: named, y: "v,who|3.5,c|1.5,a|2.5,b", options: Options{Response: "v"},

@@ -13,7 +13,7 @@ func (t *table) findLikelyIDs() {
 	if t.kind == realIDs && !t.mayBeRowNumbers() {
 		return
 	}
-	if len(t.columns) == 0 || t.has(t.columns[0].Name) || t.response == "" && len(t.spare()) < 2 {
+	if len(t.columns) == 0 || t.has(t.columns[0].Name) {
 		return
 	}
 	first := t.columns[0]
@@ -67,8 +67,8 @@ func (t *table) settleIDs(data roster) error {
 	if t.fallback == nil || data.kind == realIDs && mostlyShared(t.ids, data.ids) {
 		return nil
 	}
-	if t.responseGuessed {
-		return t.needsResponse()
+	if t.guessed {
+		return t.unsettled()
 	}
 	t.roster = *t.fallback
 	return nil

@@ -1,17 +1,20 @@
 package input
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 )
 
 const unmatched = -1
 
 // match gives the table's row for each sample of the data.
 func (t *table) match(data roster, notes *fault.Warnings) ([]int, error) {
+	if data = data.unpaired(t.roster); t.paired {
+		t.roster = t.unpaired(data)
+	}
 	if err := t.settleIDs(data); err != nil {
 		return nil, err
 	}
@@ -30,10 +33,15 @@ func (t *table) matchByPosition(data roster, notes *fault.Warnings) ([]int, erro
 	if column := t.columnMatching(data); column != "" {
 		return nil, t.idsAreIn(column, data.path)
 	}
+	if data.count == t.count+1 {
+		t.restoreFirstLabel(notes)
+	}
 	if data.count != t.count {
 		return nil, fault.New(fault.InvalidData,
-			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids (see `id` and `features_in_rows`)",
-			describe(data.path), data.count, describe(t.path), t.count)
+			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids%s",
+			describe(data.path), data.count, describe(t.path), t.count,
+			source.If(!data.inRows && data.columns == int64(t.count), ", or if each row of DATA is a feature, give `features_in_rows`")+
+				source.If(data.inRows && data.count > t.count && data.kind == realIDs, ". Check that these are samples: "+source.List(data.ids, 6)))
 	}
 	if data.kind != noIDs || t.kind != noIDs {
 		lacking := t.roster
@@ -47,14 +55,23 @@ func (t *table) matchByPosition(data roster, notes *fault.Warnings) ([]int, erro
 		notes.Add(fault.MatchedByOrder, "Rows were matched by position, since %s has %s. Check that %s and %s list the samples in the same order.",
 			describe(lacking.path), has, describe(data.path), describe(t.path))
 	}
-	if column, _ := t.otherIDs(); column != "" && t.kind < likelyIDs {
+	if column, _ := t.otherIDs(); column != "" && t.kind < likelyIDs && !t.idGiven {
 		notes.Add(fault.IDColumn, "If the column %q of %s holds sample ids, match the rows by it with `id`, and not by position.", column, describe(t.path))
 	}
 	return inOrder(data.count), nil
 }
 
+// restoreFirstLabel is for a lone column of labels whose seeming header is one of them.
+func (t *table) restoreFirstLabel(notes *fault.Warnings) {
+	if v := t.used[t.response]; t.kind == noIDs && len(t.columns) == 1 && t.guessed && v.Lines != nil && slices.Contains(v.Text, v.Name) && v.NumericCells == 0 {
+		notes.Add(fault.TableLayout, "In %s, the first line (%.60q) was read as a sample's label, not as a header.", describe(t.path), v.Name)
+		v.Text, v.Lines = withFirst(v.Name, v.Text), append([]int{v.Lines[0] - 1}, v.Lines...)
+		t.used, t.count = map[string]source.Variable{v.Name: v}, t.count+1
+	}
+}
+
 func (t *table) idsAreIn(column, dataPath string) error {
-	return fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with `id`",
+	return fault.New(fault.InvalidData, "the column %q of %s holds the sample ids of %s; match the rows by it with `id` %[1]q",
 		column, describe(t.path), describe(dataPath))
 }
 
@@ -78,7 +95,7 @@ func (t *table) matchRowNumbers(data roster, notes *fault.Warnings) ([]int, erro
 		return t.matchByID(data, notes)
 	case common == named.count && t.kind == likelyIDs && t.file.RowNumbers:
 		return nil, fault.New(fault.InvalidData,
-			"the row numbers of %s fit both those of %s and its column %q; give that column to `id` to match by it, or to `exclude` to match by position",
+			"the row numbers of %s fit both those of %s and its column %q; give `id` %[3]q to match by that, or `exclude` %[3]q to match by position",
 			describe(data.path), describe(t.path), t.column)
 	case common == distinct(named.ids):
 		notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
@@ -127,7 +144,7 @@ func (t *table) matchByID(data roster, notes *fault.Warnings) ([]int, error) {
 	onlyInData, onlyInTable := without(dataKeys, tableKeys), without(tableKeys, dataKeys)
 	noteUnmatched(notes, data, t.roster, onlyInData)
 	noteUnmatched(notes, t.roster, data, onlyInTable)
-	if a, b, found := respelled(onlyInData, onlyInTable); found {
+	if a, b, found := source.Respelled(slices.Concat(onlyInData, data.unread), onlyInTable); found {
 		notes.Add(fault.UnmatchedSamples, "The unmatched ids %q and %q may be one sample. Ids must be spelled alike in both files to match.", a, b)
 	}
 	return rows, nil
@@ -138,37 +155,4 @@ func noteUnmatched(notes *fault.Warnings, in, notIn roster, ids []string) {
 		notes.Add(fault.UnmatchedSamples, "Left out %d of the %d samples of %s for having no match in %s: %s.",
 			len(ids), in.count, describe(in.path), describe(notIn.path), examples(ids))
 	}
-}
-
-func (t *table) mismatch(data roster, common int) error {
-	dataKeys, tableKeys := data.keys(t.roster), t.keys(data)
-	problem, cure := "no sample ids match", "use the same ids in both, or name their column with `id`"
-	if common > 0 {
-		problem = fmt.Sprintf("only %d of the sample ids match", common)
-	}
-	if t.kind == likelyIDs {
-		cure = fmt.Sprintf("use the same ids in both, or give the column %q to `id` if it holds ids, or to `exclude` to match rows by position", t.column)
-	}
-	if column := t.columnMatching(data); column != "" {
-		cure = fmt.Sprintf("the column %q does match, so name it with `id`", column)
-	} else if a, b, found := respelled(without(dataKeys, tableKeys), without(tableKeys, dataKeys)); found {
-		cure = fmt.Sprintf("if %q and %q are one sample, spell them alike", a, b)
-	} else if common == 0 {
-		cure += fmt.Sprintf("; if the samples of %s are its columns, give `features_in_rows`", describe(data.path))
-	}
-	return fault.New(fault.InvalidData, "%s: %s has %s, and %s has %s; %s",
-		problem, describe(data.path), examples(dataKeys), describe(t.path), examples(tableKeys), cure)
-}
-
-// columnMatching names a spare column of the table that holds most of the data's ids.
-func (t *table) columnMatching(data roster) string {
-	if data.kind != realIDs {
-		return ""
-	}
-	for _, v := range t.spare() {
-		if mostlyShared(asIDs(v), data.ids) {
-			return v.Name
-		}
-	}
-	return ""
 }

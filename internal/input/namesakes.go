@@ -1,8 +1,6 @@
 package input
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -20,53 +18,26 @@ type namesakes struct {
 
 func (n namesakes) in(path string) []string { return without(n.names, n.features[path]) }
 
-// namesakes are those of the table's variables, and of the numbers that may be its ids.
+// namesakes are those of the tables' variables, and of the numbers that may be the ids of --y.
 func (f *files) namesakes() namesakes {
-	if f.table == nil {
-		return namesakes{}
-	}
-	names := f.table.usedNames()
-	for _, v := range f.table.spare() {
-		if f.table.kind != realIDs && v.Numbers != nil && !madeUpName.MatchString(v.Name) && idLike(v) != nil {
-			names = append(names, v.Name)
-		}
-	}
-	return namesakes{names: without(names, f.Exclude), features: map[string][]string{}}
-}
-
-// openData sets the namesakes aside, and opens DATA again if some are features after all.
-func (f *files) openData(ctx context.Context) (*data, error) {
-	aside := f.namesakes()
-	for {
-		d, err := openData(ctx, f.Data, f.request(), aside)
-		if err != nil {
-			return nil, err
-		}
-		features, err := f.featuresAmongNamesakes(d)
-		if err == nil && len(features) == 0 {
-			return d, nil
-		}
-		if err := errors.Join(err, d.matrix.Close()); err != nil {
-			return nil, err
-		}
-		if pipe := slices.IndexFunc(f.Data, isPipe); pipe >= 0 {
-			return nil, fault.New(fault.InvalidData,
-				"%s and %s both have a column %q, and %s cannot be read again to keep it as a feature; rename it in one of them, or save DATA to a file",
-				describe(features[0].path), describe(f.Y), features[0].Name, describe(f.Data[pipe]))
-		}
-		for _, v := range features {
-			aside.features[v.path] = append(aside.features[v.path], v.Name)
-			if f.table.has(v.Name) {
-				f.notes.Add(fault.Namesake, "The column %q of %s has other values than the one of that name in %s, so it was kept as a feature. If it is the same variable, `exclude` it.",
-					v.Name, describe(v.path), describe(f.Y))
+	names := slices.DeleteFunc(f.wanted(), func(name string) bool {
+		return f.owner(name, name == f.Response) == nil || madeUpName.MatchString(name)
+	})
+	if f.table != nil && f.table.kind != realIDs {
+		for _, v := range f.table.spare() {
+			if v.Numbers != nil && !madeUpName.MatchString(v.Name) && idLike(v) != nil && !slices.Contains(names, v.Name) {
+				names = append(names, v.Name)
 			}
 		}
 	}
+	return namesakes{names: slices.DeleteFunc(names, f.dataRequest().Asked().Excludes), features: map[string][]string{}}
 }
+
+func (f *files) namesakeOf(v takenVariable) *table { return f.owner(v.Name, v.Name == f.Response) }
 
 func (f *files) featuresAmongNamesakes(d *data) (features []takenVariable, err error) {
 	for _, v := range d.namesakes {
-		if f.table.has(v.Name) {
+		if f.namesakeOf(v) != nil {
 			continue
 		}
 		if err := f.table.checkNotIDs(v, d.roster); err != nil {
@@ -78,13 +49,21 @@ func (f *files) featuresAmongNamesakes(d *data) (features []takenVariable, err e
 	if len(features) > 0 || len(d.namesakes) == 0 {
 		return features, nil
 	}
-	rows, err := new(*f.table).match(d.roster, new(fault.Warnings))
-	if err != nil {
+	trial := &files{Options: f.Options, table: f.table.clone(), covariates: f.covariates.clone(), data: d}
+	if err := trial.matchTables(); err != nil {
 		return nil, err
 	}
 	return slices.DeleteFunc(slices.Clone(d.namesakes), func(v takenVariable) bool {
-		return isCopy(v.Variable, f.table.used[v.Name], rows)
+		t := trial.namesakeOf(v)
+		return isCopy(v.Variable, t.used[v.Name], t.rows)
 	}), nil
+}
+
+func (t *table) clone() *table {
+	if t == nil {
+		return nil
+	}
+	return new(*t)
 }
 
 // checkNotIDs refuses to match by position when a column of both files shows that their orders differ.
@@ -146,14 +125,16 @@ func codes(numbers []float64, levels []string) bool {
 
 // noteCopies reports the table's variables that DATA has too, and that were kept from its features.
 func (f *files) noteCopies() {
-	if f.data == nil || len(f.data.namesakes) == 0 {
-		return
+	for _, t := range f.tables() {
+		var names []string
+		for i := 0; f.data != nil && i < len(f.data.namesakes); i++ {
+			if v := f.data.namesakes[i]; f.namesakeOf(v) == t {
+				names = append(names, v.Name)
+			}
+		}
+		if slices.Sort(names); names != nil {
+			f.notes.Add(fault.Namesake, "The model takes %s from %s, so the same variable in %s was left out of the features.",
+				source.List(slices.Compact(names), 8), describe(t.path), f.data.describe())
+		}
 	}
-	var names []string
-	for _, v := range f.data.namesakes {
-		names = append(names, v.Name)
-	}
-	slices.Sort(names)
-	f.notes.Add(fault.Namesake, "The model takes %s from %s, so the same variable in %s was left out of the features.",
-		list(slices.Compact(names), 8), describe(f.Y), f.data.describe())
 }

@@ -1,11 +1,10 @@
 package input
 
 import (
-	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // mostNotes keeps hundreds of files from burying the result.
@@ -26,16 +25,4 @@ func describe(path string) string {
 	return strconv.Quote(path)
 }
 
-func examples(items []string) string { return list(items, 3) }
-
-// list quotes the first few items, cut to a readable length.
-func list(items []string, most int) string {
-	var quoted []string
-	for _, item := range items[:min(len(items), most)] {
-		quoted = append(quoted, fmt.Sprintf("%.60q", item))
-	}
-	if len(items) > most {
-		quoted = append(quoted, fmt.Sprintf("and %d more", len(items)-most))
-	}
-	return strings.Join(quoted, ", ")
-}
+func examples(items []string) string { return source.List(items, 3) }

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"os"
 	"slices"
 
@@ -17,12 +18,23 @@ type Options struct {
 	Y, Response, ID     string
 	Weights, Event      string
 	Covariates, Exclude []string
-	FeaturesInRows      bool
+	// CovariatesFrom is a file of covariates: all its columns, unless Covariates names some.
+	CovariatesFrom string
+	// Missing lists codes that stand for a missing value, in every file.
+	Missing        []string
+	FeatureNames   string
+	FeaturesInRows bool
 	// NoIntercept gives the first text covariate a column for every level.
 	NoIntercept bool
 	Text        source.TextOptions
 	// Progress is as in source.Request.
 	Progress func(doneBytes, totalBytes int64)
+	// ReplacedY lists files that were given for Y before it.
+	ReplacedY []string
+	// AllSamples keeps the samples that Y lacks, so that DATA has those that OpenFeatures finds.
+	AllSamples bool
+
+	patterns []string // as in source.Request
 }
 
 // wanted names the model's variables, with the response if it has a name.
@@ -40,7 +52,10 @@ func (o Options) others() []string {
 }
 
 func (o Options) dataRequest() source.Request {
-	return source.Request{Exclude: o.Exclude, ID: o.ID, FeaturesInRows: o.FeaturesInRows, Text: o.Text, Progress: o.Progress}
+	return source.Request{
+		Exclude: o.Exclude, Patterns: o.patterns, Missing: source.ParseMissing(o.Missing...), ID: o.ID,
+		FeaturesInRows: o.FeaturesInRows, FeatureNames: o.FeatureNames, Text: o.Text, Progress: o.Progress,
+	}
 }
 
 // check finds what it can without reading, so that the last of many files is not missed an hour in.
@@ -68,9 +83,9 @@ func (o Options) check() error {
 		return fault.New(fault.InvalidOption, "`exclude` has an empty name; remove the stray comma")
 	}
 	if o.ID != "" && slices.Contains(o.wanted(), o.ID) {
-		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column with `id`", o.ID)
+		return fault.New(fault.InvalidOption, "%q cannot be both the ids and a variable of the model; name another column for one of them", o.ID)
 	}
-	if i := slices.Index(o.Data, standardInput); i >= 0 && (o.Y == standardInput || slices.Contains(o.Data[i+1:], standardInput)) {
+	if paths := append([]string{o.Y, o.CovariatesFrom}, o.Data...); len(paths)-len(without(paths, []string{standardInput})) > 1 {
 		return fault.New(fault.InvalidOption, `standard input can be read only once; give "-" for one file only`)
 	}
 	return checkDistinct(o.Data)
@@ -107,4 +122,9 @@ func withFirst(name string, others []string) []string {
 		return others
 	}
 	return append([]string{name}, others...)
+}
+
+func (o Options) replaced() string {
+	return fmt.Sprintf("`y` was given more than once, so %s was not read.%s", examples(o.ReplacedY),
+		source.If(o.CovariatesFrom == "", " A second file, of covariates, goes with `covariates_from`."))
 }

@@ -45,19 +45,6 @@ func famHint(ctx context.Context, data []string) string {
 	return fmt.Sprintf(" (for the phenotype in the .fam, give `response` %s)", plink.FamPhenotype)
 }
 
-// noteMissingCodes looks for PLINK's -9 where it was not read as missing.
-func (f *files) noteMissingCodes(variables []variable) {
-	if !slices.ContainsFunc(f.Data, isFileset) {
-		return
-	}
-	for _, v := range variables {
-		if slices.Contains(v.numbers, plink.MissingCode) {
-			f.notes.Add(fault.MissingCode, "%q in %s holds -9, which was read as a value, since that is no PLINK phenotype file. If it means missing, write NA instead.",
-				v.name, describe(v.path))
-		}
-	}
-}
-
 // codeCases turns an outcome in PLINK's case/control coding into 0 and 1, in place.
 // PLINK would take every control of a 0/1 outcome for missing; here they are kept.
 func codeCases(v source.Variable, path string, notes *fault.Warnings) {
@@ -74,7 +61,7 @@ func codeCases(v source.Variable, path string, notes *fault.Warnings) {
 		}
 	}
 	if count[0] > 0 && count[1] > 0 && count[2] == 0 {
-		notes.Add(fault.ResponseCoded, "%q in %s holds only 0 and 1, so 0 is read as a control (%s) and not, as PLINK would, as missing.", v.Name, describe(path), samples(count[0]))
+		notes.Add(fault.ResponseCoded, "%q in %s holds only 0 and 1, so 0 is read as a control (%s) and not, as PLINK would, as missing.", v.Name, describe(path), source.Plural(count[0], "sample"))
 	}
 	if count[1] == 0 || count[2] == 0 {
 		return
@@ -86,14 +73,7 @@ func codeCases(v source.Variable, path string, notes *fault.Warnings) {
 	}
 	zeros := ""
 	if count[0] > 0 {
-		zeros = fmt.Sprintf(" As in PLINK, 0 (%s) is missing; if it is a value, give the response in a CSV file with an IID column and no FID.", samples(count[0]))
+		zeros = fmt.Sprintf(" As in PLINK, 0 (%s) is missing; if it is a value, give the response in a CSV file with an IID column and no FID.", source.Plural(count[0], "sample"))
 	}
-	notes.Add(fault.ResponseCoded, "%q in %s is case/control: 1 (control, %s) is coded 0 and 2 (case, %s) is coded 1.%s", v.Name, describe(path), samples(count[1]), samples(count[2]), zeros)
-}
-
-func samples(count int) string {
-	if count == 1 {
-		return "1 sample"
-	}
-	return fmt.Sprintf("%d samples", count)
+	notes.Add(fault.ResponseCoded, "%q in %s is case/control: 1 (control, %s) is coded 0 and 2 (case, %s) is coded 1.%s", v.Name, describe(path), source.Plural(count[1], "sample"), source.Plural(count[2], "sample"), zeros)
 }

@@ -20,7 +20,8 @@ func TestPlinkData(t *testing.T) {
 		{"FID IID age sex|0 a 60 1|0 b 50 2|0 c 40 1", "sex", "--response PHENO1"},
 		{"FID IID age sex|0 a 60 1|0 b 50 2|0 c 40 1", "sex age", "--response PHENO1"},
 		{"FID IID sex|0 a 1|0 b 2|0 c 1", "sex", "--response PHENO1"},
-		{"IID h|a -9|b 1.5|c 2", "", "holds -9"},
+		{"IID h|a -9|b 1.5|c 2", "", "is -9 for 1 sample, which PLINK"},
+		{"IID,h|a,-9|b,1.5|c,2", "", "--missing -9"},
 		{"FID IID PHENO1|0 a 3|0 b 4|0 c 5", "", "p=1 []"},
 	} {
 		d, err := Open(t.Context(), Options{Data: []string{"d.bed", "d.bim", "d.fam", "d"}, Y: write(t, "y.txt", c.y), Covariates: strings.Fields(c.covariates)})

@@ -1,8 +1,6 @@
 package input
 
 import (
-	"context"
-	"maps"
 	"regexp"
 	"slices"
 
@@ -14,57 +12,39 @@ import (
 // have an x0 do not thereby share a column.
 var madeUpName = regexp.MustCompile(`^x\d+$`)
 
-// table is the --y file.
+// table is a file of variables: that of --y, or that of --covariates-from.
 type table struct {
 	roster
-	file *source.File
+	file  *source.File
+	asked *source.Asked
 	// columns leaves out the ids.
 	columns []source.Variable
-	// used holds the response and covariates that the table has.
-	used map[string]source.Variable
+	// used holds the model's variables that the table has.
+	used    map[string]source.Variable
+	missing []float64
 	// response is the name given, or that of the only column left for it.
-	response        string
-	responseGuessed bool
+	response string
+	// guessed says that the variables are whatever columns are not the ids.
+	guessed bool
+	idGiven bool
 	// hint ends a message about a response that was not named.
 	hint string
 	// fallback is what the reader took for ids, while a likelier column is being tried.
 	fallback *roster
+	// rows has the row of each sample, once they are matched.
+	rows []int
 }
 
-func openTable(ctx context.Context, o Options) (*table, error) {
-	request := source.Request{
-		Path: o.Y, TakeAll: true, Take: o.wanted(), Response: o.Response, ID: o.ID, Text: o.Text, Progress: o.Progress,
-		Exclude: without(slices.DeleteFunc(slices.Clone(o.Exclude), madeUpName.MatchString), o.wanted()),
+// useAsked takes the columns that were asked for, but for one that is likely the ids.
+func (t *table) useAsked(r source.Request, fewestWithIDs int) error {
+	r.Take = without(r.Take, []string{everything})
+	if err := t.use(r.Asked().Takes); err != nil {
+		return err
 	}
-	file, err := openResponses(ctx, request, o.Data)
-	if err != nil {
-		return nil, err
-	}
-	t := &table{roster: rosterOf(o.Y, file), file: file, columns: file.Taken, used: map[string]source.Variable{}, response: o.Response}
-	if o.Response == "" {
-		t.hint = famHint(ctx, o.Data)
-	}
-	if err := t.checkIDs(); err != nil {
-		return nil, err
-	}
-	// A lone column is the response, whatever the covariates are called.
-	if o.Response != "" || len(t.columns) > 1 {
-		if err := t.use(o.wanted()...); err != nil {
-			return nil, err
-		}
-	}
-	if o.ID == "" || t.lacks(o.ID) {
+	if (r.ID == "" || t.lacks(r.ID)) && (t.response != "" || len(t.spare()) >= fewestWithIDs) {
 		t.findLikelyIDs()
 	}
-	if o.Response == "" {
-		spare := t.spare()
-		if len(spare) != 1 {
-			return nil, t.needsResponse()
-		}
-		t.response, t.responseGuessed = spare[0].Name, true
-		t.used[t.response] = spare[0]
-	}
-	return t, nil
+	return t.use(func(name string) bool { return t.asked.Takes(name) && !r.Asked().Takes(name) })
 }
 
 // checkIDs points to a likelier column when the one taken for ids has repeats.
@@ -82,25 +62,22 @@ func (t *table) checkIDs() error {
 	return err
 }
 
-// noteGuess warns of a response found by elimination, as the table may hold only covariates.
-func (t *table) noteGuess(notes *fault.Warnings) {
-	if t.responseGuessed && len(t.columns) > 1 {
-		notes.Add(fault.ResponseGuessed, "The response was taken to be %q, the only column of %s that is not a covariate. Name it, or another, with `response`%s.",
-			t.response, describe(t.path), t.hint)
-	}
-}
-
-func (t *table) use(names ...string) error {
+func (t *table) use(wanted func(name string) bool) error {
 	for _, v := range t.columns {
-		if !slices.Contains(names, v.Name) {
+		if !wanted(v.Name) {
 			continue
 		}
 		if t.has(v.Name) {
 			return fault.New(fault.InvalidData, "%s has more than one column named %q; rename all but the one that you mean", describe(t.path), v.Name)
 		}
+		v.Blank(t.missing...)
 		t.used[v.Name] = v
 	}
 	return nil
+}
+
+func (t *table) usedInOrder() []string {
+	return slices.DeleteFunc(t.names(), func(name string) bool { return !t.has(name) })
 }
 
 func (t *table) has(name string) bool {
@@ -111,11 +88,6 @@ func (t *table) has(name string) bool {
 	return ok
 }
 
-// supplies says whether a covariate comes from the table and not from DATA.
-func (t *table) supplies(covariate string) bool {
-	return t.has(covariate) && (covariate != t.response || !madeUpName.MatchString(covariate))
-}
-
 func (t *table) lacks(name string) bool {
 	return slices.ContainsFunc(t.file.Absent, func(a source.Absence) bool { return a.Name == name })
 }
@@ -124,11 +96,20 @@ func (t *table) spare() []source.Variable {
 	return slices.DeleteFunc(slices.Clone(t.columns), func(v source.Variable) bool { return t.has(v.Name) })
 }
 
+// unsettled is for a table in which a column that may or may not be ids leaves the variables in doubt.
+func (t *table) unsettled() error {
+	if t.response != "" {
+		return t.needsResponse()
+	}
+	return fault.New(fault.InvalidOption, "the column %q of %s may be ids or a covariate, and matches no other file's ids; name the covariates with %s, with it or without",
+		t.column, describe(t.path), source.Advise("covariates", t.usedInOrder()...))
+}
+
 func (t *table) needsResponse() error {
 	if len(t.spare()) == 0 && t.kind != likelyIDs {
 		return fault.New(fault.InvalidOption, "%s has no column left to be the response; name one with `response`%s", describe(t.path), t.hint)
 	}
-	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with `response`%s", describe(t.path), list(t.names(), 8), t.hint)
+	return fault.New(fault.InvalidOption, "%s has several columns (%s); name the response with `response`%s", describe(t.path), source.List(t.names(), 8), t.hint)
 }
 
 func (t *table) names() []string {
@@ -137,8 +118,4 @@ func (t *table) names() []string {
 		names = append(names, v.Name)
 	}
 	return names
-}
-
-func (t *table) usedNames() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.used)), madeUpName.MatchString)
 }

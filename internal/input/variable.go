@@ -58,8 +58,8 @@ func (c column) values() (variable, error) {
 	}
 	if 2*v.NumericCells >= present && present > 0 {
 		return variable{}, c.refuse(v.FirstTextAt,
-			"has %.60q among numbers; correct it, or leave it empty if it is missing, or start every value with a letter if they are categories",
-			v.FirstText)
+			"has %.60q among numbers; correct it, or if it means missing, give %s, or start every value with a letter if they are categories",
+			v.FirstText, source.Advise("missing", v.FirstText))
 	}
 	return variable{name: v.Name, path: path, text: gather(v.Text, rows, "")}, nil
 }

@@ -69,11 +69,11 @@ func TestAsATableOfResponses(t *testing.T) {
 
 func TestOnlyNumbersAreFeatures(t *testing.T) {
 	for _, name := range writers {
-		for i, column := range notNumbers {
-			opener.Refuses(t, source.Request{Path: "testdata/" + name, Exclude: notNumbers[:i]}, fmt.Sprintf("column %q", column), "--exclude")
+		for i := range notNumbers {
+			opener.Refuses(t, source.Request{Path: "testdata/" + name, Exclude: notNumbers[:i]}, fmt.Sprintf("--exclude %q", strings.Join(notNumbers[i:], ",")))
 		}
 	}
-	opener.Refuses(t, source.Request{Path: "testdata/pandas-typo.parquet"}, `column "a"`)
+	opener.Refuses(t, source.Request{Path: "testdata/pandas-typo.parquet"}, `--exclude "a"`)
 }
 
 func TestPandasIndexes(t *testing.T) {

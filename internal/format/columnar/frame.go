@@ -49,11 +49,10 @@ func (f *frame) open(ctx context.Context) (*source.File, error) {
 	if f.rows == 0 || len(f.kinds) == 0 {
 		return nil, layout.CheckShape(f.request.Path, int64(f.rows), f.Columns())
 	}
-	if f.request.FeaturesInRows {
-		return f.openTransposed(ctx, survey)
-	}
-	if survey.headerHasIDs(f) {
-		f.notes.Add(fault.TableLayout, "The columns of %q are named for the samples, so each row is read as a feature.", f.request.Path)
+	if inRows, why := survey.inRows(f); inRows {
+		if why != "" {
+			f.notes.Add(fault.TableLayout, "%q %s, so each row is read as a feature.", f.request.Path, why)
+		}
 		return f.openTransposed(ctx, survey)
 	}
 	if err := layout.CheckShape(f.request.Path, int64(f.rows), f.Columns()); err != nil {
@@ -72,11 +71,12 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 	picker := layout.NewPicker(f.request)
 	picker.SeeExtra(f.index.name)
 	f.encoding = block.Float32
+	var others []string // than numbers
 	err = f.eachColumn(func(name string, position int64) error {
-		named := name != "" && (name == f.request.ID || slices.Contains(f.request.Take, name))
+		named := picker.IsID(name) || picker.Names(name)
 		k := f.kinds[position]
 		if !named && (position == id || k == continued || k == partition && !f.request.TakeAll || f.index.has(name) || k == unusable && f.request.TakeAll) {
-			if k == partition && position != id && !picker.Names(name) {
+			if k == partition && position != id && !picker.Mentions(name) {
 				f.notes.Add(fault.TableLayout, "%q is partitioned by %q, which is no feature, but can be the response or a covariate.", f.request.Path, name)
 			}
 			picker.SeeExtra(name)
@@ -87,32 +87,30 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 		if feature && k == wide {
 			f.encoding = block.Float64
 		}
-		if feature && k >= textual || named && k >= unusable {
-			return f.notNumbers(name, k)
+		if k >= unusable && (named || picker.Takes(name)) {
+			return fault.New(fault.InvalidData, "%q: column %q holds lists, records or values of a type that is not read; give each number a column", f.request.Path, name)
+		}
+		if feature && k >= textual {
+			others = append(others, name)
 		}
 		return nil
 	})
+	if others != nil {
+		return nil, fault.New(fault.InvalidData, "%q has text, dates, lists or other values that are not numbers in %s, and features must be numbers; leave out what is no covariate with %s",
+			f.request.Path, source.Plural(len(others), "column"), source.Advise("exclude", others...))
+	}
 	if err = errors.Join(err, picker.Check(f.rows)); err != nil {
 		return nil, err
 	}
 	if file.Taken, err = f.take(ctx, picker.Taken); err != nil {
 		return nil, err
 	}
-	file.Absent = picker.Absent()
+	file.Lookup = picker.Lookup()
 	if f.request.TakeAll {
 		return file, f.Close()
 	}
 	file.Matrix = picker.Features(f)
 	return file, nil
-}
-
-func (f *frame) notNumbers(name string, k kind) error {
-	if k == textual {
-		return fault.New(fault.InvalidData, "%q: column %q holds text, categories or dates, not numbers; leave it out with `exclude`, or name it in `id` or `covariates`",
-			f.request.Path, name)
-	}
-	return fault.New(fault.InvalidData, "%q: column %q holds lists, records or other values that are not numbers; leave it out with `exclude`, or give each number a column",
-		f.request.Path, name)
 }
 
 func (f *frame) eachColumn(visit func(name string, position int64) error) error {
@@ -184,6 +182,9 @@ func (f *frame) take(ctx context.Context, picks []layout.Pick) ([]source.Variabl
 func (f *frame) parseText(v *source.Variable) {
 	numbers := make([]float64, len(v.Text))
 	for i, cell := range v.Text {
+		if slices.Contains(f.request.Missing.Words, cell) {
+			v.Text[i], cell = "", ""
+		}
 		number, ok := layout.ParseCell(cell)
 		if numbers[i] = number; ok {
 			v.NumericCells++
@@ -195,7 +196,7 @@ func (f *frame) parseText(v *source.Variable) {
 		return
 	}
 	v.Numbers = numbers
-	if slices.Contains(f.request.Take, v.Name) {
+	if f.request.Asked().Takes(v.Name) {
 		f.notes.Add(fault.ColumnType, "%q in %q is stored as text or categories but holds only numbers, and is read as numbers. To keep it a category, put a letter in its labels.",
 			v.Name, f.request.Path)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/format/headers"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
 )
@@ -15,20 +16,31 @@ const none = -1
 
 // survey is what a table's schema says about where its ids may be.
 type survey struct {
-	known   map[string]bool
-	stated  int64   // the column of Request.ID
-	index   int64   // pandas's index, or a first column with no name
-	unnamed bool    // whether that has no name
-	first   int64   // the first other column, if it holds text or integers
-	texts   []int64 // the first few text columns
-	columns int     // all that are not an index
-	matches int     // those named for a known id, other than by counting them
+	*source.Asked
+	known         map[string]bool
+	layout        *headers.Layout
+	taken, naming bool    // whether a column is one that the request takes, or names the features by
+	stated        int64   // the column of Request.ID
+	index         int64   // pandas's index, or a first column with no name
+	unnamed       bool    // whether that has no name
+	first         int64   // the first other column, if it holds text or integers
+	texts         []int64 // the first few text columns
+	columns       int     // all that are not an index
+	matches       int     // those named for a known id, other than by counting them
 }
 
 func (f *frame) survey() (*survey, error) {
-	s := &survey{known: map[string]bool{}, stated: none, index: none, first: none}
+	s := &survey{Asked: f.request.Asked(), known: map[string]bool{}, stated: none, index: none, first: none}
 	for _, id := range f.request.KnownIDs {
 		s.known[id] = true
+	}
+	const longestLayout = 16
+	start, err := f.names.Slice(0, min(len(f.kinds), longestLayout))
+	if err != nil {
+		return nil, err
+	}
+	if s.layout = headers.Find(start, f.isText); s.layout != nil && !s.layout.InRows {
+		s.layout = nil
 	}
 	return s, f.eachColumn(func(name string, position int64) error {
 		if k := f.kinds[position]; k != continued {
@@ -41,7 +53,8 @@ func (f *frame) survey() (*survey, error) {
 func (s *survey) see(f *frame, name string, position int64, k kind) {
 	const textsTried = 8
 	r := f.request
-	free := k < unusable && !slices.Contains(r.Take, name) && !slices.Contains(r.Exclude, name)
+	free := k < unusable && !s.Names(name) && !s.Excludes(name)
+	s.taken, s.naming = s.taken || s.Names(name), s.naming || name == r.FeatureNames
 	switch nameless := position == 0 && f.namelessFirst; {
 	case k < unusable && name == r.ID:
 		s.stated = position
@@ -63,20 +76,34 @@ func (s *survey) see(f *frame, name string, position int64, k kind) {
 	}
 }
 
+func (f *frame) isText(column int) bool { return f.kinds[column] == textual }
+
+// inRows says whether each row is a feature, and why if that is not what was asked for.
+func (s *survey) inRows(f *frame) (_ bool, why string) {
+	switch {
+	case f.request.FeaturesInRows || s.naming:
+		return true, ""
+	case s.headerHasIDs(f):
+		return true, "has columns that are named for the samples"
+	case s.layout != nil && !f.request.TakeAll && !s.taken && s.stated == none && !s.rowsHaveIDs(f):
+		return true, "has the columns of " + s.layout.Name
+	}
+	return false, ""
+}
+
 // headerHasIDs says that the columns are the samples.
 func (s *survey) headerHasIDs(f *frame) bool {
-	if f.request.TakeAll || 2*s.matches <= min(s.columns, len(s.known)) {
-		return false
-	}
-	for _, position := range []int64{s.stated, s.index, s.first} { // a square table may have them both ways
-		if position == none || f.rows > 2*len(s.known) {
-			continue
-		}
-		if cells, err := f.cells(f.table.newReader(), position); err == nil && s.areKnown(cells) {
+	return 2*s.matches > min(s.columns, len(s.known)) && !s.rowsHaveIDs(f) // a square table may have them both ways
+}
+
+func (s *survey) rowsHaveIDs(f *frame) bool {
+	return f.rows <= 2*len(s.known) && slices.ContainsFunc([]int64{s.stated, s.index, s.first}, func(position int64) bool {
+		if position == none {
 			return false
 		}
-	}
-	return true
+		cells, err := f.cells(f.table.newReader(), position)
+		return err == nil && s.areKnown(cells)
+	})
 }
 
 // areKnown says that cells are distinct, and mostly the other file's ids.
@@ -119,8 +146,9 @@ func (f *frame) findIDs(s *survey, file *source.File) (position int64, err error
 				return none, err
 			}
 			if s.areKnown(cells) || leftover && position == s.first && f.kinds[position] == textual && lookLikeIDs(cells) {
-				file.IDs = cells
-				return position, nil
+				name, err := f.names.Slice(position, 1)
+				file.IDs, file.IDColumn = cells, strings.Join(name, "")
+				return position, err
 			}
 		}
 	}

@@ -1,40 +1,50 @@
 package columnar
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/headers"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
 	"github.com/screend/screend/internal/format/spool"
 )
 
-// openTransposed reads a table whose rows are features into a spool. The column that
-// would hold ids holds their names.
+// openTransposed reads a table whose rows are features into a spool.
 func (f *frame) openTransposed(ctx context.Context, s *survey) (*source.File, error) {
-	labels := s.stated
-	if labels == none && s.first != none && f.kinds[s.first] == textual && (s.index == none || s.unnamed && f.kinds[s.index] != textual) {
-		labels = s.first
-	} else if labels == none {
-		labels = s.index
-	}
-	r := f.request
-	if s.stated != none {
-		r.ID = ""
-	}
-	picker := layout.NewPicker(r)
-	samples, ids, err := f.sampleColumns(picker, labels)
+	header, err := f.names.Slice(0, len(f.kinds))
 	if err != nil {
 		return nil, err
 	}
+	r := f.request
+	if s.stated != none { // the column that would hold ids holds the features' names
+		r.ID, r.FeatureNames = "", cmp.Or(r.FeatureNames, r.ID)
+	} else if s.index != none && r.FeatureNames == "" && (!s.unnamed || f.isText(int(s.index))) {
+		r.FeatureNames = header[s.index]
+	}
+	picker := layout.NewPicker(r)
+	plan := headers.Table{Header: header, Layout: s.layout, IsText: f.isText, Labels: int(s.index), IsIndex: func(column int) bool {
+		return int64(column) == s.index || f.kinds[column] == continued || f.index.has(header[column])
+	}}.Plan(r)
+	samples, ids, err := f.sampleColumns(s, plan, header)
+	if err != nil {
+		return nil, err
+	}
+	for position, name := range header {
+		if position == plan.Names || picker.Excludes(name) {
+			picker.SeeExtra(name)
+		}
+	}
 	values, names := spool.New(f.encoding), new(spool.Names)
-	if labels == none {
+	if plan.Names == none {
 		names = nil
 		picker.SeeUnnamed(int64(f.rows), len(ids))
 	} else {
-		err = f.copyNames(labels, names, picker)
+		err = f.copyNames(plan, names, picker)
 	}
 	if err == nil {
 		err = f.copyValues(ctx, samples, values)
@@ -47,41 +57,44 @@ func (f *frame) openTransposed(ctx context.Context, s *survey) (*source.File, er
 	if err != nil {
 		return nil, err
 	}
-	if file.IDs == nil {
+	if plan.Report(r.Path, file); file.IDs == nil {
 		file.IDs, file.RowNumbers = ids, areRowNumbers(ids)
 	}
 	return file, nil
 }
 
 // sampleColumns lists the columns that are samples, and settles the encoding.
-func (f *frame) sampleColumns(picker *layout.Picker, labels int64) (samples block.Ranges, ids []string, err error) {
+func (f *frame) sampleColumns(s *survey, plan *headers.Plan, header []string) (samples block.Ranges, ids []string, err error) {
 	f.encoding = block.Float32
-	err = f.eachColumn(func(name string, position int64) error {
-		switch k := f.kinds[position]; {
-		case slices.Contains(f.request.Exclude, name):
-			picker.SeeExtra(name)
-		case position == labels || k == continued || k == partition || f.index.has(name):
+	for _, position := range plan.Samples {
+		switch k, name := f.kinds[position], header[position]; {
+		case k >= textual && s.known[name]:
+			return nil, nil, fault.New(fault.InvalidData, "%q: the sample %q is stored as text or lists, not numbers; convert it, or leave it out with %s",
+				f.request.Path, name, source.Advise("exclude", name))
 		case k >= textual:
-			return f.notNumbers(name, k)
+			plan.Annotation = append(plan.Annotation, name)
 		case k == wide:
 			f.encoding = block.Float64
 			fallthrough
 		default:
-			samples, ids = samples.Insert(single(position)), append(ids, name)
+			samples, ids = samples.Insert(single(int64(position))), append(ids, name)
 		}
-		return nil
-	})
-	if err != nil {
-		return nil, nil, err
 	}
 	return samples, ids, layout.CheckShape(f.request.Path, int64(len(ids)), int64(f.rows))
 }
 
-func (f *frame) copyNames(labels int64, names *spool.Names, picker *layout.Picker) (err error) {
-	readErr := f.eachPart(f.table.newReader(), single(labels), func(_ int64, row int, v *values) {
+func (f *frame) copyNames(plan *headers.Plan, names *spool.Names, picker *layout.Picker) (err error) {
+	if f.kinds[plan.Names] >= unusable {
+		return fault.New(fault.InvalidData, "%q: the column of the features' names holds lists or records; name another", f.request.Path)
+	}
+	readErr := f.eachPart(f.table.newReader(), single(int64(plan.Names)), func(_ int64, row int, v *values) {
 		for i := 0; i < v.rows && err == nil; i++ {
-			name := orUnnamed(v.text(i), int64(row+i))
-			picker.See(name, int64(row+i))
+			position := int64(row + i)
+			name := orUnnamed(v.text(i), position)
+			if picker.See(name, position) && headers.IsCounterSummary(name) {
+				picker.SetAside(position)
+				plan.AddSummary(name)
+			}
 			err = names.Append(name)
 		}
 	})

@@ -12,7 +12,7 @@ import (
 // File reads the picked columns out of a matrix of all the file's columns, and leaves
 // the rest as features. It takes over the duty to close all.
 func (p *Picker) File(ctx context.Context, all block.Matrix) (*source.File, error) {
-	file := &source.File{Samples: all.Samples(), Absent: p.Absent()}
+	file := &source.File{Samples: all.Samples(), Lookup: p.Lookup()}
 	if err := p.take(ctx, all, file); err != nil {
 		return nil, errors.Join(err, all.Close())
 	}
@@ -85,12 +85,7 @@ func (f *features) Read(ctx context.Context, want block.Want, visit func(*block.
 	want.Columns = f.positions(want.Columns)
 	return f.Matrix.Read(ctx, want, func(b *block.Block) error {
 		i := sort.Search(len(f.runs), func(i int) bool { return f.runs[i].End > b.FirstIndex })
-		moved := &block.Block{
-			FirstIndex: b.FirstIndex - f.runs[i].Start + f.firsts[i],
-			Columns:    b.Columns, Samples: b.Samples, Encoding: b.Encoding,
-			Data: b.Data, SparseRows: b.SparseRows, SparseCounts: b.SparseCounts,
-			Names: b.Names, Variants: b.Variants,
-		}
+		moved := relabel(b, b.FirstIndex-f.runs[i].Start+f.firsts[i])
 		if want.Labels && len(b.Names) == 0 && moved.FirstIndex != b.FirstIndex {
 			moved.Names = make([]string, b.Columns)
 			for j := range moved.Names {
@@ -112,4 +107,13 @@ func (f *features) positions(indices block.Ranges) block.Ranges {
 		}
 	}
 	return positions
+}
+
+// relabel is a block of our own with the same values, from another first index.
+func relabel(b *block.Block, firstIndex int64) *block.Block {
+	return &block.Block{
+		FirstIndex: firstIndex, Columns: b.Columns, Samples: b.Samples, Encoding: b.Encoding,
+		Data: b.Data, SparseRows: b.SparseRows, SparseCounts: b.SparseCounts,
+		Names: b.Names, Variants: b.Variants,
+	}
 }

@@ -23,7 +23,7 @@ func CheckShape(path string, samples, columns int64) error {
 	case samples == 0 || columns == 0:
 		return fault.New(fault.InvalidData, "%q is empty: it has %d samples and %d columns; check the step that wrote it", path, samples, columns)
 	case samples > MaxSamples:
-		return fault.New(fault.LimitExceeded, "%q has %d samples, and the limit is %d; if those are features, see `features_in_rows`", path, samples, MaxSamples)
+		return fault.New(fault.LimitExceeded, "%q has %d samples, and the limit is %d; check which way round it is", path, samples, MaxSamples)
 	case columns > block.MaxIndex:
 		return fault.New(fault.LimitExceeded, "%q has %d columns, and the limit is 2^53; check the step that wrote it", path, columns)
 	}
@@ -43,65 +43,51 @@ type Picker struct {
 
 	request source.Request
 	finder  *source.Finder
-	uses    map[string]use
-	aside   block.Ranges
-	err     error
+	*source.Asked
+	seen  map[string]bool // of the names that must be unique
+	aside block.Ranges
+	err   error
 }
-
-type use struct{ taken, seen bool }
 
 // NewPicker starts with every column a feature.
 func NewPicker(r source.Request) *Picker {
-	p := &Picker{request: r, finder: source.NewFinder(r), uses: map[string]use{}}
-	for _, name := range append([]string{r.ID}, r.Exclude...) {
-		p.uses[name] = use{}
-	}
-	for _, name := range r.Take {
-		p.uses[name] = use{taken: true}
-	}
-	delete(p.uses, "")
-	return p
+	return &Picker{request: r, finder: source.NewFinder(r), Asked: r.Asked(), seen: map[string]bool{}}
 }
 
 // NeedsNames is false when See would do nothing.
-func (p *Picker) NeedsNames() bool { return len(p.uses) > 0 || p.request.TakeAll }
-
-// Names says whether the request names a column.
-func (p *Picker) Names(name string) bool {
-	_, named := p.uses[name]
-	return named
+func (p *Picker) NeedsNames() bool {
+	return len(p.request.Take)+len(p.request.Exclude)+len(p.request.ID) > 0 || p.request.TakeAll
 }
 
 // See takes note of a column, and says whether it is a feature. Positions must rise.
 // The name is not kept, so it may point into a buffer.
 func (p *Picker) See(name string, position int64) (feature bool) {
 	p.finder.See(name)
-	u, named := p.uses[name]
-	if !named && !p.request.TakeAll {
+	taken, isID, excluded := p.Takes(name), p.IsID(name), p.Excludes(name)
+	if !taken && !isID && !excluded && !p.request.TakeAll {
 		return true
 	}
 	p.SetAside(position)
 	pick := Pick{strings.Clone(name), position}
-	isID := named && name == p.request.ID
-	if u.seen && (u.taken || isID) {
+	if p.seen[name] {
 		p.err = fault.New(fault.InvalidData, "%q has more than one column named %q; rename all but the one that you mean", p.request.Path, name)
 	}
-	if named {
-		p.uses[pick.Name] = use{u.taken, true}
+	if isID || p.Names(name) {
+		p.seen[pick.Name] = true
 	}
 	if isID {
 		p.ID = &pick
 	}
-	if u.taken || !named {
+	if taken || !isID && !excluded {
 		p.Taken = append(p.Taken, pick)
 	}
 	return false
 }
 
-// SeeExtra takes note of a variable that is no column, and says whether it is wanted.
+// SeeExtra takes note of a variable that is no column, and says whether it is asked for by name.
 func (p *Picker) SeeExtra(name string) (taken bool) {
 	p.finder.See(name)
-	return p.uses[name].taken
+	return p.Names(name)
 }
 
 // SetAside makes a column no feature, whatever its name.
@@ -112,16 +98,16 @@ func (p *Picker) SetAside(position int64) {
 // SeeUnnamed is See for a whole file whose columns are x0, x1, and so on.
 func (p *Picker) SeeUnnamed(columns int64, samples int) {
 	if p.request.TakeAll {
-		if p.err = p.checkTaken(columns, samples); p.err != nil {
-			return
-		}
-		for position := range columns {
+		p.err = p.checkTaken(columns, samples)
+	}
+	if p.request.TakeAll || len(p.request.Patterns) > 0 {
+		for position := int64(0); position < columns && p.err == nil; position++ {
 			p.See(Unnamed(position), position)
 		}
 		return
 	}
 	var positions []int64
-	for name := range p.uses {
+	for _, name := range slices.Concat(p.request.Take, p.request.Exclude, []string{p.request.ID}) {
 		// X7 and 7 are not x7, but it is their nearest name.
 		if position, err := strconv.ParseInt(strings.TrimLeft(name, "xX"), 10, 64); err == nil && position >= 0 {
 			positions = append(positions, min(position, columns-1))
@@ -153,5 +139,5 @@ func (p *Picker) checkTaken(columns int64, samples int) error {
 	return nil
 }
 
-// Absent lists the names that were asked for and not seen.
-func (p *Picker) Absent() []source.Absence { return p.finder.Absent() }
+// Lookup reports on the names that were asked for.
+func (p *Picker) Lookup() source.Lookup { return p.finder.Lookup() }

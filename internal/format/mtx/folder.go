@@ -108,7 +108,7 @@ func readFeatures(ctx context.Context, path string, picker *layout.Picker, names
 		} else if len(cells) > 2 && cells[2] != firstType && notes == nil {
 			notes.Add(fault.FeatureTypes, "%q has features of more than one type, such as %.40q and %.40q, and all are screened together.", path, firstType, cells[2])
 		}
-		if picker.Names(id) {
+		if picker.Mentions(id) {
 			picker.SeeExtra(name)
 			picker.See(id, names.Len())
 		} else {

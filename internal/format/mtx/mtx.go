@@ -69,6 +69,9 @@ func Open(ctx context.Context, r source.Request) (*source.File, error) {
 
 // load sorts a file's entries by column, once accept has agreed to its shape.
 func load(ctx context.Context, r source.Request, accept func(samples, columns int64) error) (_ *matrix, notes fault.Warnings, _ error) {
+	if slices.Contains(r.Missing.Numbers, 0) {
+		return nil, nil, fault.New(fault.InvalidOption, "%q is sparse and does not list its zeros, so 0 cannot stand for a missing value; write NA for those that are", r.Path)
+	}
 	text, err := lines.Open(r.Path)
 	if err != nil {
 		return nil, nil, err

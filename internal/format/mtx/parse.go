@@ -200,6 +200,9 @@ func number(text []byte, start int) (value float64, next int, ok bool) {
 	if word == "NA" {
 		return math.NaN(), skipBlanks(text, at), true
 	}
-	value, ok = layout.ParseCell(word)
+	const writtenForNA = 1e308 // by R's writeMM
+	if value, ok = layout.ParseCell(word); value == writtenForNA {
+		value = math.NaN()
+	}
 	return value, skipBlanks(text, at), ok
 }

@@ -15,9 +15,11 @@ import (
 )
 
 // readBim checks every line, shows its name to the picker and keeps it for later passes.
-func readBim(ctx context.Context, path string, picker *layout.Picker, kept *spool.Names) error {
+// As in PLINK, a negative position leaves a variant out.
+func readBim(ctx context.Context, path string, picker *layout.Picker, kept *spool.Names) (notes fault.Warnings, err error) {
 	var variant pb.Variant
-	return lines.Each(ctx, path, func(line string, number int64) error {
+	negative := 0
+	err = lines.Each(ctx, path, func(line string, number int64) error {
 		if isComment(line) {
 			return nil
 		}
@@ -26,22 +28,30 @@ func readBim(ctx context.Context, path string, picker *layout.Picker, kept *spoo
 			return fault.New(fault.InvalidData,
 				"%q line %d is %.80q; a .bim line is chromosome, name, centimorgans, a whole position and two alleles, between spaces or tabs", path, number, line)
 		}
-		if picker.NeedsNames() {
+		if variant.Position < 0 {
+			picker.SetAside(kept.Len())
+			negative++
+		} else if picker.NeedsNames() {
 			picker.See(name, kept.Len())
 		}
 		return kept.Append(line)
 	})
+	if negative > 0 {
+		notes.Add(fault.SkippedVariants, "Left out %d of the %d variants of %q for having a negative position, as PLINK does.", negative, kept.Len(), path)
+	}
+	return notes, err
 }
 
 func isComment(line string) bool { return strings.HasPrefix(strings.TrimLeft(line, " \t"), "#") }
 
-// parseVariant accepts a line without centimorgans too, as PLINK does.
+// parseVariant accepts a line without centimorgans too, or with more fields, as PLINK does.
 func parseVariant(line string, column int64, v *pb.Variant) (name string, ok bool) {
 	var room [8]string
 	fields := lines.AppendFields(room[:0], line)
-	if len(fields) != 5 && len(fields) != 6 {
+	if len(fields) < 5 {
 		return "", false
 	}
+	fields = fields[:min(len(fields), 6)]
 	for i, field := range fields {
 		fields[i] = unquote(field)
 	}

@@ -3,6 +3,7 @@ package plink
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/screend/screend/internal/fault"
@@ -24,7 +25,7 @@ type fam struct {
 }
 
 func readFam(ctx context.Context, path string) (*fam, error) {
-	f := &fam{path: path, phenotype: column{Variable: source.Variable{Name: FamPhenotype}}}
+	f := &fam{path: path, phenotype: column{name: FamPhenotype}}
 	var fields []string
 	err := lines.Each(ctx, path, func(line string, number int64) error {
 		if isComment(line) {
@@ -37,7 +38,7 @@ func readFam(ctx context.Context, path string) (*fam, error) {
 		}
 		f.families, f.ids = append(f.families, unquote(fields[0])), append(f.ids, unquote(fields[1]))
 		f.sex = append(f.sex, parseSex(unquote(fields[4])))
-		f.phenotype.add(unquote(fields[5]), number, false)
+		f.phenotype.add(unquote(fields[5]), number)
 		return nil
 	})
 	if err == nil && len(f.ids) == 0 {
@@ -57,16 +58,18 @@ func parseSex(cell string) float64 {
 }
 
 // variables returns those of sex and phenotype that are wanted.
-func (f *fam) variables(wanted func(name string) bool) (taken []source.Variable, notes fault.Warnings, err error) {
+func (f *fam) variables(r source.Request, wanted func(name string) bool) (taken []source.Variable, notes fault.Warnings, err error) {
 	if wanted(famSex) {
 		taken = append(taken, source.Variable{Name: famSex, Numbers: f.sex})
 	}
 	if !wanted(FamPhenotype) {
 		return taken, nil, nil
 	}
-	if f.phenotype.missing == len(f.ids) || f.phenotype.allZeroOrMissing() {
-		return nil, nil, fault.New(fault.InvalidData, "%q has no phenotype, only missing values; give a phenotype file with `y`", f.path)
+	r.Path = f.path
+	phenotype, notes, err := f.phenotype.finish(r, spaces)
+	if phenotype.Numbers != nil && !slices.ContainsFunc(phenotype.Numbers, func(x float64) bool { return x != 0 && !math.IsNaN(x) }) {
+		return nil, nil, fault.New(fault.InvalidData, "%q has no phenotype, only missing values; take the response from a phenotype file%s",
+			f.path, source.If(!r.TakeAll && r.KnownIDs == nil, ", given with `y`"))
 	}
-	phenotype, notes := f.phenotype.finish(f.path)
-	return append(taken, phenotype), notes, nil
+	return append(taken, phenotype), notes, err
 }

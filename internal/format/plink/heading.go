@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/lines"
 	"github.com/screend/screend/internal/format/source"
 )
@@ -20,7 +21,7 @@ const (
 
 // IsPhenotypes says whether a table of responses is in one of PLINK's forms, where -9 is
 // missing, and not an ordinary table. One without a header is known by the samples of
-// data, which may be nil. A pipe is left unread, and is not in such a form.
+// data, which is nil unless DATA is PLINK's. A pipe is left unread, and is not in such a form.
 func IsPhenotypes(path string, data *source.File) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
@@ -29,11 +30,18 @@ func IsPhenotypes(path string, data *source.File) bool {
 		return true
 	}
 	top := topLines(context.Background(), path)
-	if _, ok := findHeader(top); ok {
-		return true
+	if h, ok := findHeader(top); ok {
+		// Beside other data, a bare IID is just a name.
+		return h.idColumns == 2 || h.names[0][0] == '#' || data != nil
 	}
 	top = slices.DeleteFunc(top, func(l line) bool { return isComment(l.text) })
-	return data != nil && data.Families != nil && len(top) > 0 && listsSamples(top, data)
+	if data == nil || len(top) == 0 {
+		return false
+	}
+	if data.Families == nil {
+		return startsWithPairs(top)
+	}
+	return listsSamples(top, data)
 }
 
 type line struct {
@@ -52,6 +60,21 @@ func topLines(ctx context.Context, path string) (top []line) {
 		return nil
 	})
 	return top
+}
+
+// startsWithPairs says, where the samples are not known yet, whether lines start as FID, IID and a value do.
+func startsWithPairs(top []line) bool {
+	ids := map[string]bool{}
+	return !slices.ContainsFunc(top, func(l line) bool {
+		cells := split(nil, l.text, spaces)
+		if len(cells) < 3 || ids[cells[1]] {
+			return true
+		}
+		ids[cells[1]] = true
+		_, numericID := layout.ParseCell(cells[1])
+		_, value := layout.ParseCell(cells[2])
+		return numericID && cells[0] != cells[1] && cells[0] != "0" || !value && !isMissing(cells[2])
+	})
 }
 
 // listsSamples says whether lines start with FID and IID from the very first.
@@ -102,7 +125,7 @@ func findHeader(top []line) (heading, bool) {
 			for len(names) > 0 && names[len(names)-1] == "" {
 				names = names[:len(names)-1]
 			}
-			if count := countIDColumns(names); count > 0 {
+			if count := countIDColumns(names, delimiter); count > 0 {
 				return heading{names, count, delimiter, l.number}, true
 			}
 		}
@@ -110,25 +133,26 @@ func findHeader(top []line) (heading, bool) {
 	return heading{}, false
 }
 
-func countIDColumns(names []string) int {
+func countIDColumns(names []string, delimiter byte) int {
 	switch {
 	case len(names) > 1 && strings.EqualFold(strings.TrimPrefix(names[0], "#"), "FID") && strings.EqualFold(names[1], "IID"):
 		return 2
-	case len(names) > 0 && strings.EqualFold(names[0], "#IID"):
+	case len(names) > 0 && strings.EqualFold(names[0], "#IID"),
+		len(names) > 1 && names[0] == "IID" && (delimiter == '\t' || delimiter == spaces) && !slices.Contains(names, "FID"):
 		return 1
 	}
 	return 0
 }
 
 // headingOf names the columns of a file without a header as PLINK does.
-func headingOf(top []line) heading {
+func headingOf(top []line, stem string) heading {
 	if h, ok := findHeader(top); ok {
 		return h
 	}
 	h := heading{names: []string{"FID", "IID"}, idColumns: 2, delimiter: spaces}
 	if first := slices.IndexFunc(top, func(l line) bool { return !isComment(l.text) }); first >= 0 {
 		for i := range len(split(nil, top[first].text, spaces)) - 2 {
-			h.names = append(h.names, "PHENO"+strconv.Itoa(i+1))
+			h.names = append(h.names, stem+strconv.Itoa(i+1))
 		}
 	}
 	return h
@@ -152,4 +176,8 @@ func split(cells []string, text string, delimiter byte) []string {
 		start = i + 1
 	}
 	return cells
+}
+
+func isMissing(cell string) bool {
+	return slices.Contains([]string{"", ".", "na", "n/a", "#n/a", "<na>", "null", "none"}, strings.ToLower(cell))
 }

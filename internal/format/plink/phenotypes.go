@@ -12,20 +12,29 @@ import (
 	"github.com/screend/screend/internal/format/source"
 )
 
-// Phenotypes reads a phenotype or covariate file, or a .fam. It returns the columns of
+// Phenotypes reads a phenotype file, or a .fam. It returns the columns of
 // r.Take and, unless r.Response is among them, all the others that could be the response.
 func Phenotypes(ctx context.Context, r source.Request) (*source.File, error) {
+	return readTable(ctx, r, "PHENO")
+}
+
+// Covariates is Phenotypes, but for what it calls the columns of a file without a header.
+func Covariates(ctx context.Context, r source.Request) (*source.File, error) {
+	return readTable(ctx, r, "COVAR")
+}
+
+func readTable(ctx context.Context, r source.Request, stem string) (*source.File, error) {
 	if filepath.Ext(r.Path) == ".fam" {
 		return famAsPhenotypes(ctx, r)
 	}
-	t := newTable(r, headingOf(topLines(ctx, r.Path)))
+	t := newTable(r, headingOf(topLines(ctx, r.Path), stem))
 	if err := lines.Each(ctx, r.Path, t.addLine); err != nil {
 		return nil, err
 	}
 	if len(t.file.IDs) == 0 || len(t.names) == t.idColumns {
 		return nil, fault.New(fault.InvalidData, "%q has no values; a phenotype file has a line for each sample, with FID, IID and at least one value", r.Path)
 	}
-	return t.finish(), nil
+	return t.finish()
 }
 
 func famAsPhenotypes(ctx context.Context, r source.Request) (*source.File, error) {
@@ -35,13 +44,13 @@ func famAsPhenotypes(ctx context.Context, r source.Request) (*source.File, error
 	}
 	picker := layout.NewPicker(r)
 	picker.SeeExtra("IID")
-	taken, notes, err := people.variables(func(name string) bool {
+	taken, notes, err := people.variables(r, func(name string) bool {
 		return picker.SeeExtra(name) || name == FamPhenotype && r.Response == ""
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &source.File{Samples: len(people.ids), IDs: people.ids, Families: people.families, Taken: taken, Absent: picker.Absent(), Notes: notes}, nil
+	return &source.File{Samples: len(people.ids), IDs: people.ids, Families: people.families, Taken: taken, Lookup: picker.Lookup(), Notes: notes}, nil
 }
 
 // table is a phenotype file being read.
@@ -68,7 +77,7 @@ func newTable(r source.Request, h heading) *table {
 		}
 	}
 	for _, pick := range t.picker.Taken {
-		t.columns = append(t.columns, column{Variable: source.Variable{Name: pick.Name}})
+		t.columns = append(t.columns, column{name: pick.Name})
 	}
 	return t
 }
@@ -90,9 +99,8 @@ func (t *table) addLine(text string, number int64) error {
 	if t.idColumns == 2 && (t.picker.ID == nil || t.picker.ID.Position == 1) {
 		t.file.Families = append(t.file.Families, strings.Clone(cells[0]))
 	}
-	decimalComma := t.request.Text.Decimal == "," || t.request.Text.Decimal == "comma" || t.delimiter == ';'
 	for i, pick := range t.picker.Taken {
-		t.columns[i].add(strings.Clone(cells[pick.Position]), number, decimalComma)
+		t.columns[i].add(strings.Clone(cells[pick.Position]), number)
 	}
 	return t.picker.Check(len(t.file.IDs))
 }
@@ -117,19 +125,18 @@ func (t *table) cellsOf(text string) (cells []string, ok bool) {
 	return cells, len(cells) == len(t.names)
 }
 
-func (t *table) finish() *source.File {
-	response := t.request.Response
-	others := slices.DeleteFunc(slices.Clone(t.picker.Taken), func(p layout.Pick) bool { return slices.Contains(t.request.Take, p.Name) })
-	if response == "" && len(others) == 1 {
-		response = others[0].Name
-	}
+func (t *table) finish() (*source.File, error) {
+	others := slices.DeleteFunc(slices.Clone(t.picker.Taken), func(p layout.Pick) bool { return t.picker.Takes(p.Name) })
 	for _, c := range t.columns {
-		variable, notes := c.finish(t.request.Path)
+		variable, notes, err := c.finish(t.request, t.delimiter)
 		t.file.Taken = append(t.file.Taken, variable)
-		if c.Name == response || slices.Contains(t.request.Take, c.Name) {
-			t.file.Notes = append(t.file.Notes, notes...)
+		if used := t.picker.Takes(c.name) || t.request.Response == "" && len(others) == 1; !used {
+			continue
+		}
+		if t.file.Notes.Extend(notes...); err != nil {
+			return nil, err
 		}
 	}
-	t.file.Samples, t.file.Absent = len(t.file.IDs), t.picker.Absent()
-	return &t.file
+	t.file.Samples, t.file.Lookup = len(t.file.IDs), t.picker.Lookup()
+	return &t.file, nil
 }

@@ -104,13 +104,14 @@ func (g *genotypes) open(ctx context.Context, r source.Request, prefix string) (
 	id := r.ID
 	r.ID = "" // ids are always the .fam's
 	picker := layout.NewPicker(r)
-	if err := readBim(ctx, bim, picker, g.variants); err != nil {
+	skipped, err := readBim(ctx, bim, picker, g.variants)
+	if err != nil {
 		return nil, err
 	}
 	if err := g.checkSize(bim, fam); err != nil {
 		return nil, err
 	}
-	own, notes, err := people.variables(func(name string) bool { return !slices.Contains(r.Exclude, name) && picker.SeeExtra(name) })
+	own, notes, err := people.variables(r, func(name string) bool { return !slices.Contains(r.Exclude, name) && picker.SeeExtra(name) })
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +124,7 @@ func (g *genotypes) open(ctx context.Context, r source.Request, prefix string) (
 	}
 	file.IDs, file.Families = people.ids, people.families
 	file.Taken = slices.Concat(own, file.Taken)
-	file.Notes = slices.Concat(notes, g.paddingNotes(fam))
+	file.Notes = slices.Concat(notes, skipped, g.paddingNotes(fam))
 	return file, nil
 }
 

@@ -1,37 +1,46 @@
 package source
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Finder looks for wanted names among a file's names as they stream by, and
 // remembers the nearest miss for each.
 type Finder struct {
-	wanted []sought
-	index  map[string]int
+	wanted   []sought
+	index    map[string]int
+	patterns []int
 }
 
 type sought struct {
 	Absence
-	folded   string
-	distance int
-	found    bool
+	folded         string
+	distance       int
+	found, matched bool
 }
 
-// NewFinder looks for the names that a request takes, excludes or uses as ids.
+// NewFinder looks for every name in a request.
 func NewFinder(r Request) *Finder {
 	f := &Finder{index: map[string]int{}}
-	for _, names := range [][]string{r.Take, r.Exclude, {r.ID}} {
-		for _, name := range names {
-			if _, repeated := f.index[name]; name != "" && !repeated {
-				f.index[name] = len(f.wanted)
-				f.wanted = append(f.wanted, sought{Absence{Name: name}, strings.ToLower(name), 2 + len(name)/4, false})
-			}
+	for _, name := range slices.Concat(r.Take, r.Exclude, []string{r.ID, r.FeatureNames}) {
+		if _, repeated := f.index[name]; name == "" || repeated {
+			continue
 		}
+		if f.index[name] = len(f.wanted); slices.Contains(r.Patterns, name) {
+			f.patterns = append(f.patterns, len(f.wanted))
+		}
+		f.wanted = append(f.wanted, sought{Absence: Absence{Name: name}, folded: strings.ToLower(name), distance: 2 + len(name)/4})
 	}
 	return f
 }
 
 // See takes note of one of the file's names.
 func (f *Finder) See(name string) {
+	for _, i := range f.patterns {
+		w := &f.wanted[i]
+		w.matched = w.matched || name != w.Name && Matches(w.Name, name)
+	}
 	if i, ok := f.index[name]; ok {
 		f.wanted[i].found = true
 		return
@@ -40,7 +49,7 @@ func (f *Finder) See(name string) {
 	const suggested = 8
 	for i := range f.wanted[:min(len(f.wanted), suggested)] {
 		w := &f.wanted[i]
-		if w.found || max(len(name)-len(w.folded), len(w.folded)-len(name)) >= w.distance {
+		if w.found || w.matched || max(len(name)-len(w.folded), len(w.folded)-len(name)) >= w.distance {
 			continue
 		}
 		if d := editDistance(w.folded, strings.ToLower(name)); d < w.distance {
@@ -49,15 +58,20 @@ func (f *Finder) See(name string) {
 	}
 }
 
-// Absent lists the wanted names that were not seen.
-func (f *Finder) Absent() []Absence {
-	var absent []Absence
-	for _, w := range f.wanted {
-		if !w.found {
-			absent = append(absent, w.Absence)
+// Lookup reports on the names seen.
+func (f *Finder) Lookup() (l Lookup) {
+	for i, w := range f.wanted {
+		if w.matched {
+			l.Matched = append(l.Matched, w.Name)
+		}
+		if w.found && slices.Contains(f.patterns, i) {
+			l.Literal = append(l.Literal, w.Name)
+		}
+		if !w.found && !w.matched {
+			l.Absent = append(l.Absent, w.Absence)
 		}
 	}
-	return absent
+	return l
 }
 
 func editDistance(a, b string) int {

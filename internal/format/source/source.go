@@ -20,13 +20,21 @@ type Request struct {
 	TakeAll bool
 	// Exclude names columns that are not features. Their cells are not checked.
 	Exclude []string
+	// Patterns are the names in Take and Exclude in which * stands for any text.
+	Patterns []string
+	// Missing is the user's codes. A reader need apply only the words: the caller sees the numbers.
+	Missing Missing
 	// ID names the column of sample ids; when empty, the format's own rules find them.
 	ID string
 	// FeaturesInRows says that each row is a feature. When false, a format may still infer it.
 	FeaturesInRows bool
+	// FeatureNames is the column that names the features, which are then in rows.
+	FeatureNames string
 	// KnownIDs are the likely sample ids of another file. They help to find this
 	// file's ids and its orientation.
 	KnownIDs []string
+	// WantedSamples, unless 0, is how many samples that file has, and says that no others are needed.
+	WantedSamples int
 	// Text settles what a text file leaves ambiguous.
 	Text TextOptions
 	// Progress, if set, hears of slow work done while opening, from any goroutine.
@@ -47,6 +55,14 @@ type File struct {
 	Samples int
 	// IDs has one id for each sample, or is nil.
 	IDs []string
+	// IDColumn names the column that was inferred to hold them, if one was.
+	IDColumn string
+	// Paired says that each id is a family's and a person's, joined by "_".
+	Paired bool
+	// InRows says that the file has its features in rows. Unread then lists
+	// the columns that were left out for not being among the known ids.
+	InRows bool
+	Unread []string
 	// Families goes with IDs in PLINK files, where a sample is the pair; otherwise nil.
 	Families []string
 	// RowNumbers says that IDs are only a table's row numbers (0, 1, 2, … or 1, 2, 3, …
@@ -54,9 +70,7 @@ type File struct {
 	RowNumbers bool
 	// Taken holds the columns of Request.Take that exist, or all with TakeAll, in file order.
 	Taken []Variable
-	// Absent lists the names in Take, Exclude and ID that the file lacks. With
-	// several files that is no error, so the caller decides.
-	Absent []Absence
+	Lookup
 	// Durations gives the unit, such as "nanoseconds", of each column that is a length of time.
 	Durations map[string]string
 	// Notes are things that the user should be told.
@@ -91,6 +105,14 @@ func (v Variable) Place(sample int) string {
 		return fmt.Sprintf("line %d, sample %d", v.Lines[0], sample+1)
 	}
 	return fmt.Sprintf("line %d", v.Lines[sample])
+}
+
+// Lookup is what became of the names in a request.
+type Lookup struct {
+	// Absent lists those that the file lacks. With several files that is no error, so the caller decides.
+	Absent []Absence
+	// Literal lists the patterns that are a column's very name, and Matched those that fit another.
+	Literal, Matched []string
 }
 
 // Absence is a name that a file lacks.

@@ -1,9 +1,11 @@
 package text
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/headers"
 )
 
 // mostUnasked is how many columns TakeAll holds beyond those named, so that a
@@ -14,7 +16,9 @@ func generatedName(index int) string { return "x" + strconv.Itoa(index) }
 
 // planColumns gives each column its role when features are in columns, and returns where the rows start.
 func (t *table) planColumns() (position, error) {
-	t.idColumn = t.matchingColumn()
+	if t.idColumn = -1; t.familiarColumn(0).Role == headers.Values {
+		t.idColumn = t.matchingColumn()
+	}
 	body, err := t.eachName(func(column int, name string) error {
 		t.finder.See(name)
 		role := t.columnRole(column, name)
@@ -85,24 +89,34 @@ func (t *table) eachGeneratedName(visit func(column int, name string) error) err
 }
 
 func (t *table) columnRole(column int, name string) role {
+	asked, familiar := t.asked, t.familiarColumn(column).Role
 	switch {
 	case column < t.margin:
 		return ignored
-	case t.take[name], name == t.ID && name != "", t.isRowNames(column, name), column == t.idColumn:
+	case asked.Names(name), asked.IsID(name), familiar == headers.ID, familiar == headers.Family && !asked.Excludes(name):
+		return kept
+	case familiar != headers.Values:
+		return ignored
+	case t.isRowNames(column, name), column == t.idColumn, asked.Takes(name):
 		return kept
 	case t.mayHoldIDs(column):
-		if t.TakeAll || t.exclude[name] {
+		if t.TakeAll || asked.Excludes(name) {
 			return kept
 		}
 		return candidate
-	case t.exclude[name]:
+	case asked.Excludes(name), t.TakeAll && t.holdsEnough():
 		return ignored
-	case !t.TakeAll:
-		return numeric
-	case len(t.held) < mostUnasked+len(t.take):
+	case t.TakeAll:
 		return kept
 	}
-	return ignored
+	return numeric
+}
+
+func (t *table) familiarColumn(column int) headers.Column {
+	if t.familiar == nil || t.familiar.InRows {
+		return headers.Column{}
+	}
+	return t.familiar.At(column)
 }
 
 func (t *table) isRowNames(column int, name string) bool {
@@ -116,11 +130,15 @@ func (t *table) mayHoldIDs(column int) bool {
 }
 
 func (t *table) holdColumn(column int, name string, role role) error {
-	h := &held{name: name, role: role, first: column == t.margin}
+	h := &held{name: name, role: role, first: column == t.margin, column: t.familiarColumn(column)}
 	switch {
-	case name == t.ID && name != "":
+	case t.asked.IsID(name):
 		t.ids = h
-	case t.take[name]:
+	case h.column.Role == headers.ID:
+		t.ids = cmp.Or(t.ids, h)
+	case h.column.Role == headers.Family:
+		t.families = h
+	case t.asked.Names(name):
 	case t.isRowNames(column, name):
 		t.ids = h
 	case column == t.idColumn:
@@ -130,7 +148,7 @@ func (t *table) holdColumn(column int, name string, role role) error {
 	case t.mayHoldIDs(column):
 		t.maybeIDs = h
 	}
-	h.taken = t.take[name] || t.TakeAll && h != t.ids && !t.exclude[name]
+	h.taken = t.asked.Names(name) || h != t.ids && h.column.Role == headers.Values && (t.asked.Takes(name) || t.TakeAll && !t.asked.Excludes(name))
 	return t.hold(h, t.start.line)
 }
 

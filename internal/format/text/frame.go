@@ -3,8 +3,12 @@ package text
 import (
 	"bytes"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/screend/screend/internal/format/headers"
+	"github.com/screend/screend/internal/format/source"
 )
 
 type format uint8
@@ -26,6 +30,15 @@ type frame struct {
 	// GCT's counts. They are only ever compared with what the file holds.
 	features, samples                 int
 	annotationColumns, annotationRows int
+}
+
+// gctMissing stands for a missing annotation.
+const gctMissing = -666
+
+// layout describes the columns before the samples.
+func (f frame) layout(width int) *headers.Layout {
+	annotation := slices.Repeat([]headers.Column{{Role: headers.Annotation}}, min(f.annotationColumns, width))
+	return &headers.Layout{InRows: true, Header: append([]headers.Column{{Role: headers.Names}}, annotation...)}
 }
 
 // readFrame reads the opening of a GCT file or a GEO series matrix, or Excel's
@@ -113,7 +126,7 @@ func (t *table) checkFrame() error {
 	case f.format == geoSeries && t.rows == 0:
 		return t.fail("is a GEO series matrix with an empty table, as sequencing studies have; use the series' supplementary files")
 	case f.format == gct && t.rows != f.features:
-		return t.fail("has %s but line 2 says %d; if it is cut off, copy it again, or else mend that count", plural(t.rows, "row"), f.features)
+		return t.fail("has %s but line 2 says %d; if it is cut off, copy it again, or else mend that count", source.Plural(t.rows, "row"), f.features)
 	}
 	return nil
 }

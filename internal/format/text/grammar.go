@@ -4,11 +4,10 @@ package text
 type role uint8
 
 const (
-	numeric   role = iota // spooled, and anything but a number or a missing value is an error
+	numeric   role = iota // spooled, and anything but a number or a missing value is a stray
 	ignored               // not looked at
 	kept                  // held as text
 	candidate             // held and spooled, until it is known whether they are ids
-	naming                // the name of the row's feature
 )
 
 // special is a column that is not simply numeric.
@@ -21,12 +20,13 @@ type special struct {
 type grammar struct {
 	*layout
 	specials []special // in order
-	decimal  byte
-	// rowRole gives the role of a named row's cells, when features are in rows.
-	rowRole func(name string) role
+	*settings
+	// rowRole, unless it is nil, gives the role of a row's cells by the name in nameColumn.
+	nameColumn int
+	rowRole    func(name string) role
 }
 
-// flaw is the first thing wrong with a chunk.
+// flaw is something wrong with a chunk.
 type flaw struct {
 	kind         flawKind
 	line, column int
@@ -41,12 +41,14 @@ const (
 	infinite
 	wrongWidth // column holds the number of cells
 	cutOff
+	spaced // it has spaces for delimiters
 	openQuote
 )
 
 // row is a line of data. Lines count from 0 in their chunk.
 type row struct {
-	line int
-	name string
-	role role
+	line  int
+	name  string
+	role  role
+	words int // among its values
 }

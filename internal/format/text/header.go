@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // isHeader tells names from a first row of data, which may hold a typo.
@@ -13,7 +16,7 @@ func (r *reader) isHeader(top *line, rows []*line) bool {
 	case top.wanted, r.namesKnownIDs(top) && top.known > count(top.head, isFraction) && top.known > 2:
 		return true
 	case numbers == 0 && words > 1:
-		return true
+		return !recurs(top, rows)
 	case numbers == 0:
 		// One word with missing values beside it is a row that starts with its id.
 		return words == 1 && (count(top.head, func(e entry) bool { return e.kind == missing }) == 0 || !isWord(top.head[0]))
@@ -27,6 +30,14 @@ func (r *reader) isHeader(top *line, rows []*line) bool {
 	return hasCorner(top, rows) || areLabels(top, names, rows)
 }
 
+// recurs is true of a line such as "s1,case" above others with that label, but not of a header that is repeated.
+func recurs(top *line, rows []*line) bool {
+	return !source.IsIDName(top.head[0].text) && !isBlank(top.head[0]) && slices.ContainsFunc(rows, func(row *line) bool {
+		return row.width == top.width && row.numbers() == 0 && row.head[0].text != top.head[0].text &&
+			slices.Equal(textsOf(row.head[1:]), textsOf(top.head[1:]))
+	})
+}
+
 // isShortHeaderOfNumbers recognises numeric names that R wrote above rows with text names.
 func isShortHeaderOfNumbers(top *line, rows []*line) bool {
 	return len(rows) > 0 && top.width == rows[0].width-1 && all(columnOf(rows, 0), isWord) &&
@@ -36,7 +47,7 @@ func isShortHeaderOfNumbers(top *line, rows []*line) bool {
 // hasCorner recognises a header by its first cell, as in ",0,1,2" or "gene,101,102".
 func hasCorner(top *line, rows []*line) bool {
 	corner, below := top.head[0], columnOf(rows, 0)
-	if isIDName(corner.text) {
+	if source.IsIDName(corner.text) {
 		return true
 	}
 	if !isBlank(corner) || len(below) == 0 {
@@ -89,23 +100,28 @@ func (r *reader) namesKnownIDs(l *line) bool {
 	return words >= 2 || 2*l.known >= min(len(r.known), l.filled)
 }
 
-// inRows says whether each row is a feature.
+// inRows says whether each row is a feature. It tells the user if that was not asked for.
 func (r *reader) inRows(l *layout) bool {
-	if r.FeaturesInRows || l.frame.format != plainTable {
+	if r.FeaturesInRows || l.frame.format != plainTable || l.header != nil && l.header.naming {
 		return true
 	}
-	if l.header == nil || !r.namesKnownIDs(l.header) {
+	first := columnOf(l.rows, l.margin)
+	if l.header == nil || 2*count(first, func(e entry) bool { return r.known[e.text] }) >= max(len(first), 1) {
 		return false
 	}
 	// Columns that are merely numbered would match any numbered samples.
-	if names := textsOf(l.header.head); isCounting(names) || isCounting(names[1:]) {
+	if names := textsOf(l.header.head); r.namesKnownIDs(l.header) && !isCounting(names) && !isCounting(names[1:]) {
+		r.note(fault.TableLayout, "the header holds the sample ids, so each row was read as a feature")
+		return true
+	}
+	if l.familiar == nil || !l.familiar.InRows || l.header.takes || r.TakeAll {
 		return false
 	}
-	first := columnOf(l.rows, l.margin)
-	return 2*count(first, func(e entry) bool { return r.known[e.text] }) < max(len(first), 1)
+	r.note(fault.TableLayout, "the header is that of %s, so each row was read as a feature", l.familiar.Name)
+	return true
 }
 
-// hasFeatureNames says, when features are in rows, whether the first column names them.
+// hasFeatureNames says, when features are in rows, whether the first column labels them.
 func (r *reader) hasFeatureNames(l *layout) bool {
 	cells := columnOf(l.rows, l.margin)
 	if l.frame.format != plainTable || l.short || count(cells, isWord) > len(cells)/2 {
@@ -118,7 +134,7 @@ func (r *reader) hasFeatureNames(l *layout) bool {
 	switch {
 	case r.known[corner.text]:
 		return false
-	case isUnnamed(corner.text), corner.text == r.ID, isIDName(corner.text):
+	case isUnnamed(corner.text), corner.text == r.ID, source.IsIDName(corner.text):
 		return true
 	case count(cells, isFraction) > 0 || !distinct(textsOf(cells)):
 		return false
@@ -131,16 +147,6 @@ func (r *reader) hasFeatureNames(l *layout) bool {
 
 // isUnnamed is true of the header cell that R and pandas put above row names.
 func isUnnamed(name string) bool { return name == "" || name == "Unnamed: 0" }
-
-func isIDName(name string) bool {
-	name = strings.ToLower(name)
-	switch name {
-	case "id", "iid", "eid", "id_ref", "name", "index", "sample", "subject", "patient", "gene", "probe", "feature",
-		"sampleid", "subjectid", "patientid", "geneid", "probeid":
-		return true
-	}
-	return strings.HasSuffix(name, "_id") || strings.HasSuffix(name, ".id") || strings.HasSuffix(name, " id")
-}
 
 // isCounting is true of 0, 1, 2, … and of 1, 2, 3, ….
 func isCounting(texts []string) bool {

@@ -1,25 +1,38 @@
 package text
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/headers"
 	"github.com/screend/screend/internal/format/source"
 )
 
 // held is a column, or a row when features are in rows, that is kept as text.
 type held struct {
-	name  string
-	cells []string
-	role  role
-	line  int  // of a row
-	first bool // the table's first column
-	taken bool
+	name   string
+	cells  []string
+	role   role
+	line   int  // of a row
+	first  bool // the table's first column
+	taken  bool
+	column headers.Column // in a known layout
 }
 
+// mostHeld bounds what a pattern may take.
+const mostHeld = 1 << 14
+
+func (t *table) holdsEnough() bool { return len(t.held) >= mostUnasked+len(t.Take) }
+
 func (t *table) hold(h *held, line int) error {
-	if (t.take[h.name] || h.name == t.ID && h.name != "") && slices.ContainsFunc(t.held, func(other *held) bool { return other.name == h.name }) {
+	if len(t.held) == mostHeld {
+		return fault.New(fault.LimitExceeded, "%q would give over %d covariates; name fewer", displayName(t.Path), mostHeld)
+	}
+	if (t.asked.Names(h.name) || t.asked.IsID(h.name)) && slices.ContainsFunc(t.held, func(other *held) bool { return other.name == h.name }) {
 		return t.failAt(line, ": the name %s occurs twice, so it is not clear which is meant; rename one", show(h.name))
 	}
 	t.held = append(t.held, h)
@@ -70,7 +83,10 @@ func (t *table) variables() ([]source.Variable, error) {
 		default:
 			others.add(m, 0)
 		}
-		if h.taken {
+		if coded := v.Blank(h.column.Missing...); coded > 0 && t.asked.Takes(h.name) {
+			t.note(fault.MissingCode, "%s is missing for %s, where it has a code for that (%s)", show(h.name), source.Plural(coded, "sample"), strings.Trim(fmt.Sprint(h.column.Missing), "[]"))
+		}
+		if v.CaseControl = h.column.Role == headers.Phenotype; h.taken {
 			variables = append(variables, v)
 		}
 	}
@@ -81,7 +97,7 @@ func (t *table) variables() ([]source.Variable, error) {
 
 // mayBeUsed is false of a column that TakeAll brings along though the response is another.
 func (t *table) mayBeUsed(h *held) bool {
-	return !t.TakeAll || t.take[h.name] || t.Response == ""
+	return !t.TakeAll || t.asked.Takes(h.name) || t.Response == ""
 }
 
 // unsure is true of marks that settleMark would refuse.
@@ -98,7 +114,7 @@ func (t *table) variable(h *held) (source.Variable, marks) {
 	var unclears []int
 	firstWord := -1
 	for i, text := range h.cells {
-		cell := readValue([]byte(text), t.decimal)
+		cell := t.value([]byte(text))
 		v.Numbers[i] = cell.number
 		switch cell.kind {
 		case number:

@@ -1,6 +1,12 @@
 package text
 
-import "github.com/screend/screend/internal/fault"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
+)
 
 // settleIDs decides, with the whole column in hand, whether the first column holds ids.
 func (t *table) settleIDs() error {
@@ -9,41 +15,42 @@ func (t *table) settleIDs() error {
 		return nil
 	}
 	v, _ := t.variable(h)
-	named := t.ids != nil && !isUnnamed(t.ids.name)
-	text := v.Numbers == nil && v.NumericCells == 0
-	var isIDs bool
 	switch {
-	case named:
-	case t.matchesKnown(h):
-		isIDs = true
-	case !h.first:
-	case t.exclude[h.name]:
-		isIDs = text && len(t.known) == 0 && distinct(h.cells)
-	case text:
-		// A lone word among missing values is a typo.
-		isIDs = 2*count(v.Text, func(cell string) bool { return cell != "" }) > len(v.Text)
-	case arePaddedCodes(h.cells):
-		isIDs = true
-		t.note(fault.IDColumn, "column %s holds codes such as %s, and was taken for the sample ids", show(h.name), show(h.cells[0]))
-	}
-	if isIDs {
-		t.ids, h.taken = h, false
-		return nil
-	}
-	if h.role != candidate {
-		return nil
-	}
-	switch {
-	case text:
-		return t.fail("has text in column %s, such as %s on %s, and features must be numbers; leave it out with `exclude` %[1]s%[4]s",
-			show(h.name), show(v.FirstText), v.FirstTextAt, t.otherUses())
-	case v.Numbers == nil:
-		return t.fail("has %s on %s, column %s, which is not a number; correct it or write NA, or if the column holds sample ids, give `id` %[3]s",
-			show(v.FirstText), v.FirstTextAt, show(h.name))
-	case !named && (isIDName(h.name) || isCounting(h.cells) && len(h.cells) > 3) && distinct(h.cells):
-		t.note(fault.IDColumn, "column %s holds numbers and was used as a feature; if they are sample ids, give `id` %[1]s", show(h.name))
+	case t.areIDs(h):
+		if t.ids, h.taken = h, false; v.NumericCells > 0 && !t.matchesKnown(h) {
+			t.note(fault.IDColumn, "column %s holds codes such as %s, and was taken for the sample ids", show(h.name), show(h.cells[0]))
+		}
+	case h.role != candidate || v.Numbers != nil:
+	case v.NumericCells == 0:
+		return t.explainText(t.lineOf(h, slices.Index(h.cells, v.FirstText)), v.FirstText, "column", []string{h.name})
+	default:
+		return t.fail("has %s on %s, column %s, which is not a number; correct it, or if it means missing, give %s%s", show(v.FirstText), v.FirstTextAt, show(h.name),
+			source.Advise("missing", v.FirstText), source.If(t.ID == "", fmt.Sprintf(", or if the column holds sample ids, give `id` %q", h.name)))
 	}
 	return nil
+}
+
+func (t *table) areIDs(h *held) bool {
+	switch {
+	case t.ids != nil && !isUnnamed(t.ids.name):
+		return false
+	case t.matchesKnown(h):
+		return true
+	case !h.first:
+		return false
+	case t.asked.Excludes(h.name):
+		return t.isAllText(h) && len(t.known) == 0 && distinct(h.cells)
+	case t.isAllText(h):
+		// A lone word among missing values is a typo.
+		v, _ := t.variable(h)
+		return 2*count(v.Text, func(cell string) bool { return cell != "" }) > len(v.Text) && (!t.asked.Takes(h.name) || 2*len(setOf(h.cells)) > len(h.cells))
+	}
+	return arePaddedCodes(h.cells)
+}
+
+func (t *table) isAllText(h *held) bool {
+	v, _ := t.variable(h)
+	return v.Numbers == nil && v.NumericCells == 0
 }
 
 // matchingColumn finds the other file's ids in a column of text other than the first, or gives -1.
@@ -74,7 +81,7 @@ func (t *table) matchesKnown(h *held) bool {
 			matches++
 		}
 	}
-	if isIDName(h.name) {
+	if source.IsIDName(h.name) {
 		return matches > 0
 	}
 	return 2*matches > min(len(cells), len(t.known)) && 10*len(cells) >= 9*len(h.cells)

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/headers"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // layout is where a table lies in its file.
@@ -19,7 +21,8 @@ type layout struct {
 	width  int // cells that a row must have
 	widest int // cells that it may have, the extra ones blank
 
-	frame frame
+	frame    frame
+	familiar *headers.Layout // nil unless the header is a known one
 }
 
 func (r *reader) findLayout() (*layout, error) {
@@ -35,7 +38,7 @@ func (r *reader) findLayout() (*layout, error) {
 		header := s.lines[0]
 		s.width = header.width
 		l := &layout{delimiter: s.delimiter, header: header, start: header.position, rows: s.rows(1), frame: frame}
-		l.width, l.widest = header.used, header.width
+		l.width, l.widest, l.familiar = header.used, header.width, frame.layout(header.width)
 		return l, nil
 	}
 	if s.width == 0 {
@@ -51,7 +54,11 @@ func (r *reader) plainLayout(s *sample) (*layout, error) {
 	first := s.firstOfTable()
 	top := s.lines[first]
 	l := &layout{delimiter: s.delimiter, start: top.position, rows: s.rows(first + 1)}
+	at, familiar := s.familiarHeader(first)
 	switch above := s.commentedHeader(first); {
+	case familiar != nil:
+		first, top, r.unclear = at, s.lines[at], familiar.Missing
+		l.header, l.start, l.rows, l.familiar = top, top.position, s.rows(at+1), familiar
 	case above != nil && !top.wanted && (above.wanted || !r.isHeader(top, l.rows)):
 		l.header, l.start, l.rows = above, above.position, s.rows(first)
 	case s.fits(top) && r.isHeader(top, l.rows), isShortHeaderOfNumbers(top, l.rows):
@@ -84,7 +91,7 @@ func (r *reader) passTitles(s *sample, first int, l *layout) error {
 	if faulty && last.width != top.width && !top.wanted {
 		return r.unequalLines(top.line, top.width, last.line, last.width, s.delimiter)
 	}
-	r.note(fault.TableLayout, "the table starts on line %d, below %s of other text (%s)", l.start.line, plural(len(titles), "line"), show(titles[0].summary()))
+	r.note(fault.TableLayout, "the table starts on line %d, below %s of other text (%s)", l.start.line, source.Plural(len(titles), "line"), show(titles[0].summary()))
 	return nil
 }
 
@@ -93,8 +100,8 @@ func (l *line) summary() string {
 }
 
 func (r *reader) unequalLines(line, cells, other, otherCells int, d delimiter) error {
-	return r.failAt(line, " has %s but line %d has %d, split at %v; mend the line, or if the split is wrong, give `delimiter`",
-		plural(cells, "cell"), other, otherCells, d)
+	return r.failAt(line, " has %s but line %d has %d, split at %v; mend the line%s",
+		source.Plural(cells, "cell"), other, otherCells, d, r.orDelimiter())
 }
 
 // measure sets the widths, leaving out columns at the edges that have neither name nor values.

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"math"
 	"slices"
 )
@@ -12,6 +13,7 @@ type parser struct {
 	harvest
 
 	at, column int
+	lineStart  int
 	specials   []special // those still to come on this line
 	row        row
 	mark       byte // the decimal mark of the fast path
@@ -24,7 +26,8 @@ type harvest struct {
 	rows   []row    // those that start in the chunk
 	lines  int
 	marks  marks
-	flaw   *flaw
+	strays map[int]*stray // by column
+	flaw   *flaw          // what ended the parsing
 
 	hashed    int  // 1 + the first line that starts with "#" and was read as a row
 	closed    bool // a GEO table's last line was seen
@@ -36,7 +39,7 @@ const noMark = 0
 
 func (p *parser) parse() {
 	p.harvest = harvest{values: p.values[:0], texts: p.texts[:0], rows: p.rows[:0]}
-	p.at, p.column, p.row, p.mark = 0, p.chunk.column, row{}, noMark
+	p.at, p.lineStart, p.column, p.row, p.mark = 0, 0, p.chunk.column, row{}, noMark
 	if p.decimal != 0 && p.decimal != byte(p.delimiter) {
 		p.mark = p.decimal
 	}
@@ -60,9 +63,25 @@ func (p *parser) startRow() bool {
 			return false
 		}
 	}
-	p.specials, p.row = p.grammar.specials, row{line: p.lines}
+	p.specials, p.row, p.lineStart = p.grammar.specials, row{line: p.lines}, p.at
+	if p.rowRole != nil {
+		p.row.name = p.cellAhead(p.nameColumn).String()
+		p.row.role = p.rowRole(p.row.name)
+	}
 	p.rows = append(p.rows, p.row)
 	return true
+}
+
+// cellAhead is blank if the line ends sooner.
+func (p *parser) cellAhead(skipped int) cell {
+	for at := p.at; ; skipped-- {
+		c, ok := p.delimiter.cellAt(p.chunk.data, at)
+		if at = c.next; !ok || c.last && skipped > 0 {
+			return cell{}
+		} else if skipped == 0 {
+			return c
+		}
+	}
 }
 
 // parseRun takes the fast path up to the next special column, and says whether the line ended.
@@ -93,7 +112,7 @@ func (p *parser) parseRun() bool {
 func (p *parser) parseCell() {
 	c, ok := p.delimiter.cellAt(p.chunk.data, p.at)
 	if !ok {
-		p.fail(openQuote, "")
+		p.fail(openQuote)
 		return
 	}
 	role := p.row.role
@@ -108,14 +127,10 @@ func (p *parser) parseCell() {
 	case role == numeric:
 		p.parseValue(c)
 	case role == candidate:
-		p.values = append(p.values, readValue(c.text, p.decimal).number)
+		p.values = append(p.values, p.value(c.text).number)
 		p.texts = append(p.texts, c.String())
 	case role == kept:
 		p.texts = append(p.texts, c.String())
-	case role == naming:
-		p.row.name = c.String()
-		p.row.role = p.rowRole(p.row.name)
-		p.rows[len(p.rows)-1] = p.row
 	}
 	p.at, p.column, p.lines = c.next, p.column+1, p.lines+c.breaks
 	if c.last && p.flaw == nil {
@@ -128,9 +143,9 @@ func (p *parser) parseValue(c cell) {
 	if p.parseAlone(c.text) {
 		return
 	}
-	v := readValue(c.text, p.decimal)
+	v := p.value(c.text)
 	if v.kind == word || math.IsInf(v.number, 0) {
-		p.failValue(c, v)
+		p.addStray(c, v)
 		return
 	}
 	p.values = append(p.values, v.number)
@@ -158,17 +173,6 @@ func (p *parser) parseAlone(text []byte) bool {
 	return true
 }
 
-func (p *parser) failValue(c cell, v value) {
-	switch cells := p.column + p.cellsLeft(); {
-	case v.kind == number:
-		p.fail(infinite, c.String())
-	case c.last && p.chunk.patched && c.next == len(p.chunk.data) && cells < p.width:
-		p.fail(cutOff, "")
-	default:
-		p.fail(notNumber, c.String())
-	}
-}
-
 // cellsLeft counts from the present cell to the end of the line or the chunk.
 func (p *parser) cellsLeft() int {
 	count := 0
@@ -184,16 +188,19 @@ func (p *parser) atPatch() bool { return p.chunk.patched && p.at == len(p.chunk.
 
 func (p *parser) endRow() {
 	switch {
-	case p.column < p.width && p.atPatch():
-		p.fail(cutOff, "")
-	case p.column < p.width:
+	case p.column >= p.width:
+	case p.delimiter != spaces && len(bytes.Fields(p.chunk.data[p.lineStart:p.at])) >= p.width:
+		p.fail(spaced)
+	case p.atPatch():
+		p.fail(cutOff)
+	default:
 		p.failWidth(p.column)
 	}
 	p.column, p.lines = 0, p.lines+1
 }
 
-func (p *parser) fail(kind flawKind, text string) {
-	p.flaw = &flaw{kind, p.lines, p.column, text, p.row.name}
+func (p *parser) fail(kind flawKind) {
+	p.flaw = &flaw{kind: kind, line: p.lines, column: p.column}
 }
 
 func (p *parser) failWidth(cells int) {

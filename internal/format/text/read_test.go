@@ -199,7 +199,6 @@ func TestGuessesAreNoted(t *testing.T) {
 		{"code page", "gr\xf6\xdfe,y\n1,2\n", none, "größe|--encoding"},
 		{"commas", "a;b\n7;1,234\n8;2,500\n", none, `"1,234"|--decimal`},
 		{"points", "a;b\n1.234;25\n", none, `"1.234"|--decimal`},
-		{"numeric ids", "id,a\n7,1\n9,2\n", none, `--id "id"`},
 		{"orientation", ",s1,s2\ng1,1,2\n", knowing("s1", "s2"), "each row"},
 		{"a state or a summary", "id,a,b\nND,1,2\nSD,3,5\n", none, `"SD", was used as a sample`},
 		{"summaries", "g,s1,s2\ng1,1,2\nMean,1,2\nSD,0,0\n", transpose, `--exclude "Mean"`},

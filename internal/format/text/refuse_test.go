@@ -24,7 +24,6 @@ var badFiles = []example{
 	{"text column", "a,sex,b\n1,M,2\n3,F,4\n", none, `line 2|holds text|--exclude "sex"`},
 	{"text first column beside the ids", "sex,n,b\nM,u,2\nF,v,4\n", source.Request{ID: "n"}, `--exclude "sex"`},
 	{"text column beside row numbers", ",sex,a,b\n1,M,2,1\n2,F,4,1\n", none, `--exclude "sex"`},
-	{"annotation column", "g,symbol,s1\ng1,TP53,2\ng2,MYC,3\n", transpose, `--exclude "symbol"`},
 	{"units", swap("y\n", "y\n,kg,cm,s\n"), takeY, `line 2|"kg"`},
 	{"totals", clean + "Total,1.75,3002,24.5\n", none, `line 5|"Total"`},
 	{"several summaries", clean + "Average,1,2,3\nSD,1,2,3\nchecked,1,2,3\n", none, `line 5|"Average"`},

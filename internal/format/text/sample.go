@@ -21,8 +21,13 @@ type line struct {
 	used   int // cells up to the last that is not blank
 	head   []entry
 
-	wanted          bool // a cell names something in the request
-	known, knownDup int  // cells that are the other file's ids, and repeats of them
+	wanted                   bool // a cell names something in the request
+	wantedFirst, wantedLater bool // the first does; another does
+	takes                    bool // a cell names a variable or the ids
+	excludes                 bool // one after the first names something to leave out
+	naming                   bool // a cell names the column of the features' names
+	hashed                   bool // it starts with "#", and was taken for a row
+	known, knownDup          int  // cells that are the other file's ids, and repeats of them
 }
 
 // entry is a sampled cell.
@@ -83,7 +88,9 @@ func (r *reader) sample(from position, d delimiter) *sample {
 			break
 		}
 	}
+	s.restoreComments()
 	s.width = commonWidth(s.lines)
+	r.ignoreRowNames(s)
 	return s
 }
 
@@ -126,23 +133,25 @@ func (l *line) reclaim() {
 	first := entry{value: readValue([]byte(text), 0), text: text}
 	numbers := count(l.head[1:], isNumber)
 	if first.kind == missing || l.known < 2 && numbers > 0 && 2*numbers >= len(l.head)-1 {
-		l.comment, l.head[0] = false, first
+		l.comment, l.hashed, l.head[0] = false, first.kind != missing, first
 	}
 }
 
 func (r *reader) tally(l *line, column int, c cell, matched set) {
 	l.width++
 	if column < sampledCells {
-		l.head = append(l.head, entry{readValue(c.text, r.decimal), c.String(), c.quoted})
+		l.head = append(l.head, entry{r.value(c.text), c.String(), c.quoted})
 	}
 	if len(c.text) == 0 {
 		return
 	}
 	l.filled, l.used = l.filled+1, column+1
-	// When features are in rows, any line may start with a wanted name.
-	if (column > 0 || !r.FeaturesInRows) && r.wants(string(c.text)) && readValue(c.text, 0).kind != number {
-		l.wanted = true
+	if r.asked.Mentions(string(c.text)) && readValue(c.text, 0).kind != number {
+		name := string(c.text)
+		l.wanted, l.wantedFirst, l.wantedLater = true, l.wantedFirst || column == 0, l.wantedLater || column > 0
+		l.takes, l.excludes = l.takes || r.asked.Names(name) || r.asked.IsID(name), l.excludes || column > 0 && r.asked.Excludes(name)
 	}
+	l.naming = l.naming || string(c.text) == r.FeatureNames
 	if r.known[string(c.text)] {
 		if matched[string(c.text)] {
 			l.knownDup++
@@ -181,6 +190,12 @@ func columnOf(rows []*line, column int) []entry {
 		}
 	}
 	return cells
+}
+
+// isText says whether a column holds words in the sampled rows, and hardly a number.
+func isText(rows []*line, column int) bool {
+	cells := columnOf(rows, column)
+	return 2*count(cells, isWord) > len(cells) && (column == 0 || 10*count(cells, isNumber) <= len(cells))
 }
 
 func textsOf(cells []entry) []string {

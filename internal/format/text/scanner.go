@@ -111,8 +111,8 @@ func (r *reader) unclosedQuote(line int) error {
 
 func (r *reader) explainSplit(err error, line int) error {
 	if errors.Is(err, errNoEnd) {
-		return r.failAt(line, ": a cell runs on for over %d MiB (or a feature's row for over %d); look for an unclosed quote, or give `delimiter`",
-			longestCell>>20, longestRow>>20)
+		return r.failAt(line, ": a cell runs on for over %d MiB (or a feature's row for over %d); look for an unclosed quote%s",
+			longestCell>>20, longestRow>>20, r.orDelimiter())
 	}
 	return err
 }

@@ -1,6 +1,8 @@
 package text
 
 import (
+	"math"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -16,6 +18,26 @@ type settings struct {
 	chosenDelimiter delimiter
 	decimal         byte
 	encoding        encoding.Encoding
+	// missing is the user's words for a missing value. Those of a known layout may be categories too.
+	missing, unclear []string
+}
+
+// value reads a cell.
+func (s *settings) value(text []byte) value {
+	v := readValue(text, s.decimal)
+	switch {
+	case v.kind == blank || v.kind == number && !math.IsInf(v.number, 0):
+	case slices.Contains(s.missing, string(text)):
+		return value{number: math.NaN(), kind: missing}
+	case slices.Contains(s.unclear, string(text)):
+		v.kind = unclear
+	}
+	return v
+}
+
+// orDelimiter ends the advice on a line that does not split as it should.
+func (r *reader) orDelimiter() string {
+	return source.If(r.Text.Delimiter == "", ", or if the split is wrong, give `delimiter`")
 }
 
 // CheckOptions refuses what Open would, without a file.

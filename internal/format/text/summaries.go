@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/source"
 )
 
 // summaryRows is how many of the last rows may be a spreadsheet's summaries.
@@ -63,7 +64,7 @@ func (t *table) noteLastFeatures() error {
 	names, err := t.names.Slice(t.names.Len()-count, int(count))
 	for _, name := range names {
 		if isAmong(summaryWords, name) {
-			t.note(fault.SummaryRow, "the row %s was used as a feature; if it sums up the others, give `exclude` %[1]s", show(name))
+			t.note(fault.SummaryRow, "the row %s was used as a feature; if it sums up the others, give %s", show(name), source.Advise("exclude", name))
 		}
 	}
 	return err

@@ -7,6 +7,8 @@ import (
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/decompress"
+	"github.com/screend/screend/internal/format/headers"
+	reshape "github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/source"
 	"github.com/screend/screend/internal/format/spool"
 )
@@ -33,7 +35,14 @@ type table struct {
 	samples  int
 	idColumn int // one that the sampled rows show to hold the other file's ids, or -1
 
-	headerIDs []string // when features are in rows
+	families *held
+
+	// These are for features in rows.
+	plan        *headers.Plan
+	sampleNames []string
+	headerIDs   *held
+
+	census
 
 	line        int   // of the next chunk
 	rows        int   // of data
@@ -60,7 +69,7 @@ func (r *reader) read(ctx context.Context, raw io.Reader) (*source.File, error) 
 		return nil, err
 	}
 	t := &table{
-		reader: r, layout: l, grammar: grammar{layout: l, decimal: r.decimal}, transposed: r.inRows(l),
+		reader: r, layout: l, grammar: grammar{layout: l, settings: &r.settings}, census: census{strays: map[int]*stray{}}, transposed: r.inRows(l),
 		finder: source.NewFinder(r.Request), spool: spool.New(block.Float64), names: &spool.Names{},
 	}
 	file, err := t.fill(ctx)
@@ -92,8 +101,9 @@ func (t *table) fill(ctx context.Context) (*source.File, error) {
 
 func (t *table) add(h *harvest) error {
 	t.marks.add(h.marks, t.line)
-	if h.flaw != nil {
-		return t.explain(h.flaw)
+	t.addStrays(h)
+	if err := t.checkStrays(h); err != nil {
+		return err
 	}
 	if err := t.checkOneMark(t.marks); err != nil {
 		return err
@@ -120,18 +130,26 @@ func (t *table) checkSamples() error {
 	if t.samples <= mostSamples {
 		return nil
 	}
-	return fault.New(fault.LimitExceeded, "%q has more than %d samples; check whether it needs `features_in_rows`",
-		displayName(t.Path), mostSamples)
+	return fault.New(fault.LimitExceeded, "%q has more than %d samples; split it%s",
+		displayName(t.Path), mostSamples, source.If(!t.transposed, ", or if each row is a feature, give `features_in_rows`"))
 }
 
 func (t *table) finish() (*source.File, error) {
+	if bad := t.badStrays(); len(bad) > 0 {
+		return nil, t.explainStrays(bad)
+	}
 	if err := t.checkFrame(); err != nil {
 		return nil, err
 	}
 	if t.rows == 0 {
 		return nil, t.fail("has no rows of data below line %d; check how it was saved", t.start.line)
 	}
-	features := block.Range{End: t.names.Len()}
+	features, samples := block.Range{End: t.names.Len()}, block.Ranges{{End: int64(t.samples)}}
+	if t.transposed {
+		if samples = t.dropAnnotation(); len(samples) == 0 {
+			return nil, t.fail("has no column of numbers when split at %v; check the file%s", t.delimiter, t.orDelimiter())
+		}
+	}
 	if err := t.decodeHeld(); err != nil {
 		return nil, err
 	}
@@ -142,9 +160,13 @@ func (t *table) finish() (*source.File, error) {
 	if spooled && t.ids == t.maybeIDs {
 		features.Start++
 	}
-	file := &source.File{Samples: t.samples, Absent: t.finder.Absent()}
+	file := &source.File{Samples: int(samples.Count()), Lookup: t.finder.Lookup()}
 	if t.ids != nil {
 		file.IDs, file.RowNumbers = t.ids.cells, isUnnamed(t.ids.name) && isCounting(t.ids.cells)
+		file.IDColumn = source.If(t.ids == t.maybeIDs && !t.matchesKnown(t.ids), t.ids.name)
+	}
+	if t.families != nil && !t.asked.IsID(t.ids.name) {
+		file.Families = t.families.cells
 	}
 	if err := t.checkLastRows(); err != nil {
 		return nil, err
@@ -156,6 +178,11 @@ func (t *table) finish() (*source.File, error) {
 	if !t.TakeAll {
 		file.Matrix = t.spool.Matrix(t.samples, features, t.names)
 	}
-	file.Notes = t.notes
+	if file.Matrix != nil && file.Samples < t.samples {
+		file.Matrix = reshape.KeepSamples(file.Matrix, samples)
+	}
+	if file.Notes = t.notes; t.transposed {
+		t.plan.Report(displayName(t.Path), file)
+	}
 	return file, nil
 }

@@ -29,6 +29,22 @@ func Open(ctx context.Context, request source.Request) (*source.File, error) {
 	return r.read(ctx, stream)
 }
 
+// ReadColumn reads cells that another reader has split, given the line of each. If their
+// decimal mark is in doubt, it gives them as text beside the error.
+func ReadColumn(request source.Request, between byte, name string, cells []string, lines []int) (source.Variable, fault.Warnings, error) {
+	r, err := newReader(request)
+	if err != nil {
+		return source.Variable{}, nil, err
+	}
+	v, m := (&table{reader: r, sampleLines: lines}).variable(&held{name: name, cells: cells})
+	if v.Numbers != nil {
+		if err = r.settleMark(m, delimiter(between)); err != nil {
+			v.Numbers = nil
+		}
+	}
+	return v, r.notes, err
+}
+
 // reader is what every stage of reading one file shares.
 type reader struct {
 	source.Request
@@ -36,9 +52,10 @@ type reader struct {
 	chunkBytes int
 	tape       *spool.Tape
 
-	take, exclude, known set
-	guessedEncoding      bool
-	notes                fault.Warnings
+	asked           *source.Asked
+	known           set
+	guessedEncoding bool
+	notes           fault.Warnings
 }
 
 type set map[string]bool
@@ -57,15 +74,11 @@ func newReader(request source.Request) (*reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	settings.missing = request.Missing.Words
 	return &reader{
 		Request: request, settings: settings, chunkBytes: 256 << 10,
-		take: setOf(request.Take), exclude: setOf(request.Exclude), known: setOf(request.KnownIDs),
+		asked: request.Asked(), known: setOf(request.KnownIDs),
 	}, nil
-}
-
-// wants says whether the request mentions a name.
-func (r *reader) wants(name string) bool {
-	return r.take[name] || r.exclude[name] || name == r.ID && name != ""
 }
 
 func displayName(path string) string {
@@ -97,11 +110,4 @@ func show(text string) string {
 		return fmt.Sprintf("%.*q…", longest, text)
 	}
 	return strconv.Quote(text)
-}
-
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -1,6 +1,11 @@
 package text
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"github.com/screend/screend/internal/format/headers"
+)
 
 // fits says whether a line has the right number of cells for a header.
 func (s *sample) fits(l *line) bool {
@@ -79,4 +84,43 @@ func (s *sample) commentedHeader(i int) *line {
 		return l
 	}
 	return nil
+}
+
+// familiarHeader looks for the header of a known layout, no lower than the line that seems to start the table.
+func (s *sample) familiarHeader(first int) (at int, layout *headers.Layout) {
+	for at, l := range s.lines[:first+1] {
+		if l.width < s.width || !s.fits(l) {
+			continue
+		}
+		if layout := headers.Find(textsOf(l.head), func(column int) bool { return isText(s.rows(at+1), column) }); layout != nil {
+			return at, layout
+		}
+	}
+	return 0, nil
+}
+
+// restoreComments takes back the lines such as "#1,1,1" that turn out to lie above a header.
+func (s *sample) restoreComments() {
+	first := slices.IndexFunc(s.lines, func(l *line) bool { return !l.comment && !l.hashed })
+	if first > 0 && s.lines[first].words() == min(s.lines[first].filled, sampledCells) {
+		for _, l := range s.lines[:first] {
+			l.comment = true
+		}
+	}
+}
+
+// ignoreRowNames keeps a row that the request names from passing for the header.
+func (r *reader) ignoreRowNames(s *sample) {
+	inRows, top, belowFull := r.FeaturesInRows, true, false
+	for _, l := range s.lines {
+		if inRows {
+			l.wanted = top && l.excludes && isWord(l.head[0]) && !l.wantedFirst && r.FeatureNames == ""
+		} else if belowFull && !l.wantedLater && s.width > 2 && (l.numbers() > 0 || !distinct(textsOf(l.head))) {
+			l.wanted = false
+		}
+		belowFull = belowFull || !l.comment && s.fits(l) && l.filled >= s.width-1 && (l.filled == s.width || l.width < s.width || isBlank(l.head[0]))
+		l.wanted = l.wanted || l.naming
+		inRows = inRows || l.naming || r.namesKnownIDs(l)
+		top = top && (l.comment || !s.fits(l))
+	}
 }

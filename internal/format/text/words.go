@@ -17,7 +17,10 @@ func (r *reader) text(raw string, line int) (string, error) {
 	if utf8.ValidString(raw) {
 		return text, nil
 	}
-	if r.encoding != nil || !looksWestern(raw) {
+	if r.encoding != nil {
+		return "", r.failAt(line, ": %s is not in %s; correct it, or name the encoding that it is in", show(raw), r.Text.Encoding)
+	}
+	if !looksWestern(raw) {
 		return "", r.failAt(line, ": %s is not UTF-8; give the file's `encoding`, such as windows-1251, gbk or shift_jis", show(raw))
 	}
 	if !r.guessedEncoding {

@@ -122,3 +122,7 @@ cohort = pa.table(
 pq.write_table(cohort, "cohort.parquet", store_schema=False, write_statistics=False)
 with pa.ipc.new_file("cohort.arrow", cohort.schema) as writer:
     writer.write_table(cohort)
+
+times = {"stay": [1, 5, 2, 9], "wait": [3, 3, 4, 3]}
+durations = {name: pa.array(counts, pa.duration("s")) for name, counts in times.items()}
+pq.write_table(pa.table(durations | {"y": [1.0, 5.5, 2, 8]}), "durations.parquet")
