@@ -67,18 +67,28 @@ func eventCode(d Data, warnings *fault.Warnings) (float64, error) {
 	}
 }
 
-// mix is how the weighted sums of a column before a tie, and within it, make two rows whose
-// products are those of the tie's risk sets' means: the Cholesky factor of Σ (1, f)(1, f)′/total².
-type mix struct{ before, within, withinAlone float64 }
+// riskSet is what a tie's sums need. Risks are measured against the greatest so far, so that none overflows
+// and no total vanishes.
+type riskSet struct {
+	// carry turns the risks before the last tie's end into this tie's measure.
+	carry float64
+	// hazard is Σ 1/total over the tie's events, and ownHazard their share in it.
+	hazard, ownHazard float64
+	// The weighted sums of a column before and within the tie make two rows, whose products are
+	// those of the events' means: these are the Cholesky factor of Σ (1, share)(1, share)′/total².
+	before, within, withinAlone float64
+}
 
 func (ties hazards) evaluate(linear, residuals, weights []float64) (float64, correction) {
-	const leastTotal = 1e-150 // its square must not underflow
-	atRisk := ties[len(ties)-1].to
-	highest, risks := slices.Max(linear[:atRisk]), linear[:atRisk]
-	mixes, hazard, ownHazard := make([]mix, len(ties)), make([]float64, len(ties)), make([]float64, len(ties))
-	value, before, done := 0.0, 0.0, 0
+	risks, sets := linear, make([]riskSet, len(ties))
+	value, before, highest, done := 0.0, 0.0, math.Inf(-1), 0
 	for g, tie := range ties {
-		for ; done < tie.from; done++ {
+		set := &sets[g]
+		set.carry = 1
+		if top := slices.Max(linear[done:tie.to]); !(top <= highest) {
+			set.carry, highest = math.Exp(highest-top), top
+		}
+		for before *= set.carry; done < tie.from; done++ {
 			risks[done] = math.Exp(linear[done] - highest)
 			before += risks[done]
 		}
@@ -88,62 +98,60 @@ func (ties hazards) evaluate(linear, residuals, weights []float64) (float64, cor
 			risks[done] = math.Exp(linear[done] - highest)
 			within += risks[done]
 		}
-		var squares, cross, withinSquares float64
-		for left := tie.to - tie.from; left > 0; left-- {
-			share := float64(left) / float64(tie.to-tie.from)
-			total := before + share*within
-			if !(total > leastTotal) {
-				return math.Inf(-1), nil
-			}
-			value -= math.Log(total)
-			inverse := 1 / total
-			hazard[g], ownHazard[g] = hazard[g]+inverse, ownHazard[g]+share*inverse
-			squares, cross, withinSquares = squares+inverse*inverse, cross+share*inverse*inverse, withinSquares+share*share*inverse*inverse
-		}
-		root := math.Sqrt(squares)
-		mixes[g] = mix{root, cross / root, math.Sqrt(max(0, withinSquares-cross/squares*cross))}
+		value -= set.addEvents(tie.to-tie.from, before, within)
 		before += within
 	}
-	clear(weights[atRisk:])
-	clear(residuals[atRisk:])
-	earlier := 0.0 // the hazard before a tie's time
+	clear(weights[done:])
+	clear(residuals[done:])
+	earlier := 0.0 // the hazard up to a time
 	for g, tie := range slices.Backward(ties) {
-		for ; done > tie.to; done-- {
+		for ; done > tie.from; done-- {
+			weights[done-1] = risks[done-1] * (earlier + sets[g].ownHazard)
+			residuals[done-1] = 1 - weights[done-1]
+		}
+		for earlier += sets[g].hazard; done > 0 && (g == 0 || done > ties[g-1].to); done-- {
 			weights[done-1] = risks[done-1] * earlier
 			residuals[done-1] = -weights[done-1]
 		}
-		for ; done > tie.from; done-- {
-			weights[done-1] = risks[done-1] * (earlier + ownHazard[g])
-			residuals[done-1] = 1 - weights[done-1]
-		}
-		earlier += hazard[g]
-	}
-	for i := range done {
-		weights[i] = risks[i] * earlier
-		residuals[i] = -weights[i]
+		earlier *= sets[g].carry
 	}
 	return value, func(products []float64, columns, tiles [][]float64) {
-		ties.meanProducts(products, columns, tiles, risks, mixes)
+		ties.meanProducts(products, columns, tiles, risks, sets)
 	}
 }
 
+// addEvents takes an equal share of the tie's own risk away after each event, and returns Σ log total.
+func (s *riskSet) addEvents(events int, before, within float64) (logs float64) {
+	var squares, cross, withinSquares float64
+	for left := events; left > 0; left-- {
+		share := float64(left) / float64(events)
+		inverse := 1 / (before + share*within)
+		logs, s.hazard, s.ownHazard = logs-math.Log(inverse), s.hazard+inverse, s.ownHazard+share*inverse
+		squares, cross, withinSquares = squares+inverse*inverse, cross+share*inverse*inverse, withinSquares+share*share*inverse*inverse
+	}
+	s.before = math.Sqrt(squares)
+	s.within, s.withinAlone = cross/s.before, math.Sqrt(max(0, withinSquares-cross/squares*cross))
+	return logs
+}
+
 // meanProducts adds up the products of the columns' means over each event's risk set.
-func (ties hazards) meanProducts(products []float64, columns, tiles [][]float64, risks []float64, mixes []mix) {
+func (ties hazards) meanProducts(products []float64, columns, tiles [][]float64, risks []float64, sets []riskSet) {
 	sums, rows, done := make([]float64, len(columns)), make([][]float64, len(columns)), 0
 	for first := 0; first < len(ties); first += kernel.TileRows / 2 {
 		some := ties[first:min(first+kernel.TileRows/2, len(ties))]
 		for j, x := range columns {
 			before, i, row := sums[j], done, tiles[j][:0]
 			for g, tie := range some {
-				for ; i < tie.from; i++ {
+				set := &sets[first+g]
+				for before *= set.carry; i < tie.from; i++ {
 					before += risks[i] * x[i]
 				}
-				within, m := 0.0, mixes[first+g]
+				within := 0.0
 				for ; i < tie.to; i++ {
 					within += risks[i] * x[i]
 				}
-				if row = append(row, m.before*before+m.within*within); tie.to-tie.from > 1 {
-					row = append(row, m.withinAlone*within)
+				if row = append(row, set.before*before+set.within*within); tie.to-tie.from > 1 {
+					row = append(row, set.withinAlone*within)
 				}
 				before += within
 			}

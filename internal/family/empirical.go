@@ -21,23 +21,44 @@ func newEmpirical(d Data) (Family, error) { return empirical{d}, nil }
 func (e empirical) Working() Working { return Working{Response: e.Y, Weights: e.Weights} }
 
 func (empirical) Statistics(ctx context.Context, f *Fit) ([]Statistic, fault.Warnings, error) {
-	noise, err := noiseOf(ctx, f)
+	noise, size, err := noiseOf(ctx, f)
 	if err != nil {
 		return nil, nil, err
 	}
-	shape, statistics := newShape(noise), leastSquares(f)
+	shape, statistics := newShape(resized(noise, size/f.Sigma)), leastSquares(f)
 	return statistics, nil, kernel.Share(ctx, cores(f.Samples(), workerVectors), len(statistics), func(j int) error {
 		statistics[j].Law = shape.law(f.Direction(j), f.Slopes[j].Along/f.Sigma)
 		return nil
 	})
 }
 
+// resized puts standardized noise in units of σ, given that its size is ratio times σ. If σ is the
+// smaller, only the bulk shrinks: the rest is signal, which is not in the outliers, or σ is too low because an
+// estimate has missed them. A law that could not reach an outlier would take its column for a sure finding.
+func resized(noise []float64, ratio float64) []float64 {
+	if ratio <= 1 {
+		return noise
+	}
+	const (
+		normalQuartileGap = 1.349
+		mostRatio         = 4 // past which most of the response is signal, and its outliers too
+	)
+	sorted, n := slices.Sorted(slices.Values(noise)), len(noise)
+	middle, bulk := sorted[n/2], (sorted[3*n/4]-sorted[n/4])/normalQuartileGap*math.Sqrt(2*math.Log(float64(n)))
+	for i, v := range noise {
+		inBulk := max(middle-bulk, min(v, middle+bulk))
+		noise[i] = inBulk + min(ratio, mostRatio)*(v-inBulk)
+	}
+	floats.AddConst(-floats.Sum(noise)/float64(n), noise)
+	return noise
+}
+
 // maxBeyondDoubt is how many of the strongest columns noiseOf tries.
 const maxBeyondDoubt = 32
 
-// noiseOf is the response, standardized, without the selected columns that are beyond doubt. Those
-// would lend it their own shape, while the others may have been selected for its outliers, which must stay.
-func noiseOf(ctx context.Context, f *Fit) ([]float64, error) {
+// noiseOf is the response without the selected columns that are beyond doubt, standardized, and its size.
+// Those would lend it their own shape, while the others may have been selected for its outliers, which must stay.
+func noiseOf(ctx context.Context, f *Fit) (noise []float64, size float64, err error) {
 	const chance = 1e-3 // that noise alone makes any column look so strong
 	bar := math.Log(chance / float64(f.Columns))
 	strongest := make([]int, len(f.Members))
@@ -51,7 +72,7 @@ func noiseOf(ctx context.Context, f *Fit) ([]float64, error) {
 	var current *shape
 	for _, i := range strongest[:min(len(strongest), maxBeyondDoubt)] {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		x := make([]float64, f.Samples())
 		if f.Unit(x, f.Members[i]); !orthonormalize(x, taken) {
@@ -70,7 +91,7 @@ func noiseOf(ctx context.Context, f *Fit) ([]float64, error) {
 			taken, current, freedom = append(taken, x), nil, freedom-1
 		}
 	}
-	return standardized(left, f.Keep()), nil
+	return standardized(left, f.Keep()), floats.Norm(left, 2) / math.Sqrt(freedom), nil
 }
 
 // orthonormalize makes v a unit vector orthogonal to a basis, unless it lies in their span.

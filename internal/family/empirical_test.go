@@ -43,7 +43,7 @@ func TestEmpiricalLawIsTheSaddlepoint(t *testing.T) {
 				mass := math.Exp(k[i]-at(i)*first) * second
 				beyond, all = beyond+mass*min(1, max(0, 0.5+(first-z)/second/h)), all+mass
 			}
-			if got, want := logTail(newShape(draws).law(direction, z), z), math.Log(beyond/all); math.Abs(got-want) > 0.03 {
+			if got, want := logTail(shapeOf(binned(draws)).law(direction, z), z), math.Log(beyond/all); math.Abs(got-want) > 0.03 {
 				t.Errorf("share %v, z %v: log tail %v, want %v", share, z, got, want)
 			}
 		}
@@ -70,7 +70,7 @@ func TestAColumnBeyondDoubtDoesNotLendItsShape(t *testing.T) {
 		f := &Fit{Design: design, Y: slices.Clone(y), Columns: 1e4, Scores: []float64{1}}
 		f.Members = []block.Column{{Encoding: block.Float64, Data: block.Bytes(x)}}
 		f.Residual(f.Y)
-		left, _ := noiseOf(t.Context(), f)
+		left, _, _ := noiseOf(t.Context(), f)
 		return left
 	}
 	if floats.AddScaled(y, 10, x); !looksNormal(noise()) {
@@ -120,5 +120,16 @@ func TestEveryFamilysPivotIsFiniteAndMonotone(t *testing.T) {
 				previous = below - above
 			}
 		}
+	}
+}
+
+func TestASmallerSigmaShrinksTheBulkButNotAnOutlier(t *testing.T) {
+	keep, y := slices.Repeat([]bool{true}, 400), normals(seeded(4), 400)
+	if got := floats.Norm(resized(standardized(y, keep), 1.5), 2) / 20; math.Abs(got-1) > 0.01 {
+		t.Errorf("normal noise has size %v", got)
+	}
+	y[0] = 20
+	if got, seen := resized(standardized(y, keep), 1.5)[0], 1.5*standardized(y, keep)[0]; got < 0.9*seen {
+		t.Errorf("an outlier that was seen at %v is at %v", seen, got)
 	}
 }

@@ -50,12 +50,13 @@ func tailsDiffer(ctx context.Context, f *Fit) (names []string, err error) {
 	if len(f.Slopes) == 0 || looksNormal(standardized(f.Y, f.Keep())) {
 		return nil, nil
 	}
-	noise, err := noiseOf(ctx, f)
+	noise, _, err := noiseOf(ctx, f)
 	if err != nil || looksNormal(noise) {
 		return nil, err
 	}
 	// Past where the best of the columns would lie by chance, any two laws differ, and no conclusion does.
-	farthest, shape := math.Sqrt(2*math.Log(float64(f.Columns)))+1, newShape(noise)
+	farthest := math.Sqrt(2*math.Log(float64(f.Columns))) + 1
+	shape := shapeOf(binned(noise)) // a warning rests on the values seen, with no tails added
 	for j := 0; j < len(f.Slopes) && ctx.Err() == nil; j += len(f.Slopes)/mostChecked + 1 {
 		z := max(-farthest, min(f.Slopes[j].Along/f.Sigma, farthest))
 		if logTail(shape.law(f.Direction(j), z), z)-logTail(nil, z) > math.Log(tailRatio) {

@@ -12,7 +12,7 @@ import (
 
 // likelihood is concave in a linear predictor, which has an entry for each kept sample.
 type likelihood interface {
-	// evaluate gives the log-likelihood, or -Inf if it is out of range. It sets its derivative for each
+	// evaluate gives the log-likelihood. It sets its derivative for each
 	// sample, and weights such that the information is X′WX less any correction. It may overwrite linear.
 	evaluate(linear, residuals, weights []float64) (float64, correction)
 }
@@ -23,7 +23,7 @@ type correction func(products []float64, columns, tiles [][]float64)
 const (
 	// ridge keeps the maximum finite where columns separate the outcomes. Columns are
 	// scaled to an information of about 1, so it moves no other estimate by more than rounding would.
-	ridge = 1e-9
+	ridge = 1e-11
 	// Newton's method takes a step for each factor of e on the way to a separated maximum.
 	maxNewtonSteps, maxBacktracks = 150, 50
 	// exactly is the gain in log-likelihood that is left at a maximum.
@@ -94,7 +94,7 @@ func (m *model) information(diagonal float64) cholesky {
 // product with the coefficients stays as it is. It reports whether it got there, and is then the last tried.
 func (m *model) climb(ctx context.Context, beta, held []float64, tolerance float64) (p point, converged bool) {
 	value := m.try(beta)
-	for steps := 0; steps < maxNewtonSteps && value > math.Inf(-1) && ctx.Err() == nil; steps++ {
+	for steps := 0; steps < maxNewtonSteps && !math.IsNaN(value) && ctx.Err() == nil; steps++ {
 		p = point{beta, m.gradient(m.columns, beta), value, m.information(ridge)}
 		step := p.information.step(p.gradient, held)
 		gain := floats.Dot(step, p.gradient)

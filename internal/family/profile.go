@@ -19,7 +19,7 @@ const (
 	// nearly is the gain that a refit may leave. K′ is corrected for it to first order.
 	nearly = 1e-3
 	// flat is a curvature that only the ridge could give.
-	flat = 1e-5
+	flat = 3e-8
 )
 
 func likelihoodVectors(terms int) int {
@@ -62,7 +62,7 @@ func (p *profile) statistic(ctx context.Context, slope Slope, unit, step float64
 		return s, false
 	}
 	centre := refitOf(p.best, p.held)
-	separates = centre.curvature < flat || math.Abs(floats.Dot(p.held, p.drift)) > separatedDrift
+	separates = centre.curvature < flat || math.Abs(floats.Dot(p.held, p.drift)) > separatedDrift*max(1, math.Abs(centre.at))
 	// Adding blur·b²/2 to K leaves tails to a statistic at the end of its range. Unless
 	// the steps ask for more, it must not pull a strong estimate over a twentieth of its error.
 	blur := 1.0 / 400

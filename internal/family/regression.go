@@ -14,7 +14,7 @@ import (
 
 const (
 	// A maximum that drifts further than this, in standard errors, is the ridge's and not the likelihood's.
-	separatedDrift = 1e-4
+	separatedDrift = 1e-3
 	// A fit whose residuals have a smaller sum of squares has left nothing to explain.
 	perfectFit = 1e-6
 	// eventsPerTerm is the fewest at which the law held in our trials.
@@ -152,15 +152,15 @@ func (g *regression) warnings(f *Fit, terms int, statistics []Statistic, separat
 	}
 	cure := "Use `condition=column`, which fits each column alone, or a smaller `k`."
 	if f.Basis == nil {
-		cure = "Use fewer covariates."
+		cure = "Only more samples, or fewer covariates if there are any, can help."
 	}
 	if len(blank) > 0 {
 		warnings.Add(fault.SeparatedAlready, "The model's other terms already separate the outcomes, so the data say nothing about %s: "+
 			"the interval is infinite and p is 1. %s", fault.Names(blank), cure)
 	}
 	if len(f.Slopes) > 0 && g.scarce < eventsPerTerm*terms {
-		warnings.Add(fault.FewEvents, "Each fit has %d terms, but only %d events or samples of the rarer outcome. With under %d a term, "+
-			"estimates are too large and the intervals are rough. %s", terms, g.scarce, eventsPerTerm, cure)
+		warnings.Add(fault.FewEvents, "There are under %d events, or samples of the rarer outcome, for each term of a fit (%d for %d), "+
+			"so estimates are too large and the intervals are rough. %s", eventsPerTerm, g.scarce, terms, cure)
 	}
 	return warnings
 }

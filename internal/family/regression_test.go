@@ -222,3 +222,19 @@ func TestStepOfAColumn(t *testing.T) {
 		}
 	}
 }
+
+// The linear predictor spans thousands, far beyond what exp can hold.
+func TestAnOverwhelmingHazardRatioIsFinite(t *testing.T) {
+	for _, slope := range []float64{20, 300} {
+		rng := seeded(3)
+		s := newStudy(rng, cox, 0, normals(rng, 2000))
+		for i, x := range s.x[0] {
+			s.Y[i] = 10 - x + math.Log(rng.ExpFloat64())/slope
+		}
+		s.Event = slices.Repeat([]float64{1}, 2000)
+		got, codes := s.statistics(t)
+		if lower, upper := interval(got[0]); len(codes) > 0 || !(0.8*slope < lower && lower < slope*1.05 && slope*0.95 < upper && upper < 1.2*slope) {
+			t.Errorf("a slope of %v gives %v (%v to %v) with %v", slope, got[0].Estimate, lower, upper, codes)
+		}
+	}
+}

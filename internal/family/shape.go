@@ -1,7 +1,9 @@
 package family
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,9 +28,27 @@ type shape struct {
 // atom is a value that stands for count others.
 type atom struct{ value, count float64 }
 
-// newShape takes values of mean 0 and variance 1.
-func newShape(values []float64) *shape {
-	draws := binned(values)
+// newShape takes values of mean 0, in units of σ.
+func newShape(values []float64) *shape { return shapeOf(withTails(binned(values))) }
+
+// withTails spreads each outlying draw in proportion to how far out it is, keeping its mean. A
+// heavy tail goes on past the largest value seen, and the column that carries that value is sure to be selected.
+func withTails(draws []atom) []atom {
+	const from, spread = 2.5, 0.4
+	var wider []atom
+	for _, d := range draws {
+		if gap := math.Copysign(spread*(math.Abs(d.value)-from), d.value); math.Abs(d.value) > from {
+			wider = append(wider, atom{d.value - gap/2, d.count * 2 / 3}, atom{d.value + gap, d.count / 3})
+		} else {
+			wider = append(wider, d)
+		}
+	}
+	slices.SortFunc(wider, func(a, b atom) int { return cmp.Compare(a.value, b.value) })
+	return wider
+}
+
+// shapeOf takes rising draws.
+func shapeOf(draws []atom) *shape {
 	least, most := draws[0].value, draws[len(draws)-1].value
 	s := &shape{unit: 0.5 / max(1, most, -least)}
 	half := int(math.Asinh(lastKnot/s.unit)/knotGap) + 1
@@ -51,7 +71,7 @@ func newShape(values []float64) *shape {
 	return s
 }
 
-// binned gives rising draws of variance 1 − h², or a single 0 if the values are all alike.
+// binned gives rising draws with 1 − h² of the values' variance, or a single 0 if the values are all alike.
 func binned(values []float64) (draws []atom) {
 	least := floats.Min(values)
 	bins := make([]atom, int((floats.Max(values)-least)/binWidth)+1)
@@ -68,8 +88,9 @@ func binned(values []float64) (draws []atom) {
 	if len(draws) == 1 {
 		return []atom{{0, 1}}
 	}
+	factor := math.Sqrt((1 - smoothing*smoothing) * floats.Dot(values, values) / squares)
 	for i := range draws {
-		draws[i].value *= math.Sqrt((1 - smoothing*smoothing) * float64(len(values)) / squares)
+		draws[i].value *= factor
 	}
 	return draws
 }

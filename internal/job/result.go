@@ -148,13 +148,16 @@ func (p *problem) warnOfWidths(s *state, all []*pb.Coefficient, warnings *fault.
 	}
 	if len(wide) > 0 {
 		warnings.Add(fault.WideIntervals, "Intervals over %d times as wide as the naive ones (%d of %d) come from estimates that lie close to "+
-			"where the selection would change. %s", veryWide, len(wide), len(all), p.shorterIntervals())
+			"where the selection would change. %s", veryWide, len(wide), len(all), p.shorterIntervals(s.findings))
 	}
 }
 
 // shorterIntervals offers to condition on each column alone if no option that shapes the question rules that out.
-func (p *problem) shorterIntervals() string {
-	cure := "`randomize=0.25` keeps all within about 2.24 times."
+func (p *problem) shorterIntervals(findings []finding) string {
+	cure := "`randomize=0.25` keeps all within 2.24 times."
+	if slices.ContainsFunc(findings, func(f finding) bool { return f.Law != nil }) {
+		cure = "`randomize=0.25` shortens them, unless a heavy tail is the cause."
+	}
 	byColumn := method.Lookup(p.method.Enum, method.GivenColumn)
 	if p.method.By != 0 || int(p.options.GetK()) > byColumn.MaxK || !byColumn.Takes.Has(method.GivenColumn) {
 		return cure
