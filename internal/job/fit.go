@@ -46,8 +46,10 @@ func Fit(req *pb.CreateJobRequest, capacity int64, cost func(Memory) int64) (*Fi
 			sigmaColumns = columns
 		}
 	}
+	least := f.cut(fewest, sigmaColumns).Cost()
+	enough := max(roomy, min(capacity, least+least/16)) // beyond which fewer would save next to nothing
 	contenders := usual.Contenders
-	for contenders > fewest && f.cut(contenders, sigmaColumns).Cost() > roomy {
+	for contenders > fewest && f.cut(contenders, sigmaColumns).Cost() > enough {
 		contenders = max(contenders/2, fewest)
 	}
 	return f.cut(contenders, sigmaColumns), nil

@@ -99,12 +99,13 @@ func (r *registry) join(e *entry, u *user) (leave func()) {
 	if r.entries[e.id] != e {
 		u.cancel(errJobGone)
 	}
-	e.users[u], e.lastUsed = struct{}{}, time.Now()
+	e.users[u] = struct{}{}
 	return func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		delete(e.users, u)
-		e.lastUsed = time.Now()
+		if delete(e.users, u); !u.idle {
+			e.lastUsed = time.Now()
+		}
 	}
 }
 

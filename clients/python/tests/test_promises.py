@@ -93,6 +93,7 @@ def test_a_first_release_result(problem, first_release):
         "family": "empirical",
         "weights": np.ones(60),
         "event": np.ones(60),
+        "request_id": "mine",
     }.items(),
 )
 def test_a_first_release_server_is_not_left_to_ignore_an_option(problem, first_release, keyword, value):

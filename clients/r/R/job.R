@@ -2,6 +2,8 @@
 run_job <- function(server, request, features, progress) {
   job <- NULL
   on.exit(if (!is.null(job)) delete_job(server, job$id))
+  # With an id, a retry makes no second job.
+  request$request_id <- random_token()
   job <- do.call(call_server, c(list(server, "CreateJob"), request))$job
   check_release(job, request)
   sender <- new_sender(server, features)

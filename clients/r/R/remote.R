@@ -79,7 +79,7 @@ choose_token <- function(token, token_file) {
     if (!is.null(token)) fail_option("give `token` or `token_file`, not both")
     lines <- as_utf8(readLines(readable_file(token_file, "token_file"), warn = FALSE))
     lines <- trimws(sub("^\ufeff", "", lines))
-    token <- c(lines[nzchar(lines) & !startsWith(lines, "#")], "")[1]
+    token <- sub("\\s.*", "", c(lines[nzchar(lines) & !startsWith(lines, "#")], "")[1])
   }
   if (is.null(check_string(token, "token"))) return(NULL)
   if (!grepl("\\A[!-~]+\\z", token, perl = TRUE, useBytes = TRUE)) {

@@ -84,7 +84,7 @@ class Access:
         token = self.token
         if self.token_file is not None:
             lines = map(str.strip, _read("token_file", self.token_file).decode("utf-8-sig", "replace").splitlines())
-            token = next((line for line in lines if line and not line.startswith("#")), "")
+            token = next((line.split()[0] for line in lines if line and not line.startswith("#")), "")
         if token is None:
             return ()
         if not re.fullmatch(r"[!-~]+", token := token.strip()):

@@ -19,7 +19,7 @@ from screend._features import Features, as_matrix, names_of, require_columns
 from screend._matrix import Matrix
 from screend._private import private_access
 from screend._samples import SampleOrder
-from screend._sender import Sender
+from screend._sender import Sender, lacking
 from screend._sources import Source, StreamSource
 from screend._wire import DTYPES, pieces
 from screend.v1 import screend_pb2 as pb
@@ -61,6 +61,7 @@ class _Brief:
     first_index: int
     names: Sequence[str] | None
     left_out: Sequence[int]  # positions in X, rising
+    received: Sequence[range]  # to be skipped, since the job can take no part of a summary
 
     def features(self, chunk: Any, position: int) -> Features:
         matrix = as_matrix(chunk)
@@ -88,7 +89,7 @@ class ClusterSource(Source):
         order.rows_of(None)
         # As a dependency, the query would keep Dask from fusing a chunk's scan with its making, and X would move.
         brief = Variable(f"screend-{uuid4().hex}", self._client)
-        brief.set(pickle.dumps(_Brief(sender.query(), self._first_index, self._names, self._left_out)))
+        brief.set(pickle.dumps(_Brief(sender.query(), self._first_index, self._names, self._left_out, sender.received)))
         try:
             for summary in as_completed(self._summaries(brief.name, sender), loop=self._client.loop):
                 sender.send_summary(summary.result())
@@ -173,7 +174,8 @@ def _fold(brief_name: str, earlier: bytes | None, positions: list[int], *parts: 
         for position, part in zip(positions, parts, strict=True):
             if not isinstance(part, bytes):
                 features = brief.features(part, position)
-                yield from (block.message for block in features.blocks(features.span))
+                for span in lacking(features.span, brief.received):
+                    yield from (block.message for block in features.blocks(span))
 
     with Connection(private_access()) as connection:
         return connection.retry(lambda _: connection.scan_once(messages()))

@@ -5,6 +5,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self, Unpack, cast
+from uuid import uuid4
 
 from screend._access import Access, AccessKeywords
 from screend._alignment import aligned
@@ -21,6 +22,7 @@ from screend._samples import SampleOrder
 from screend._sender import Sender, ranges_of, with_pass
 from screend._sources import Source
 from screend._variables import Model, gather
+from screend._wait import awaited
 from screend._warnings import GENERAL, Note, warn
 from screend.v1 import screend_pb2 as pb
 
@@ -60,15 +62,29 @@ class Job:
 
     @classmethod
     def create(
-        cls, y: Any, *, covariates: Any = None, weights: Any = None, event: Any = None, **keywords: Unpack[JobKeywords]
+        cls,
+        y: Any,
+        *,
+        covariates: Any = None,
+        weights: Any = None,
+        event: Any = None,
+        request_id: str | None = None,
+        **keywords: Unpack[JobKeywords],
     ) -> Self:
-        """Starts a job, with `screen`'s keywords. If y is a pandas Series, tables are matched to its index."""
+        """Starts a job, with `screen`'s keywords. If y is a pandas Series, tables are matched to its index.
+
+        Repeating the call with the same request_id, any text, gives the same job for as long as that exists.
+        """
+        if not isinstance(request_id, str | None):
+            raise option_error(f"request_id is {request_id!r}; give a string")
         options = cast(Options, {key: value for key, value in keywords.items() if key in Options.__optional_keys__})
         access = cast(AccessKeywords, {key: value for key, value in keywords.items() if key not in options})
         notes: list[Note] = []
         variables = gather(Model(y, covariates, weights, event), None, classes=options.get("family") == "binomial")
         variables = aligned(variables, None, notes)
-        return cls._start(job_request(variables, options_message(options), notes), variables[0].index, access)
+        request = job_request(variables, options_message(options), notes)
+        request.request_id = request_id or ""
+        return cls._start(request, variables[0].index, access)
 
     @classmethod
     def _start(cls, request: pb.CreateJobRequest, index: Any, keywords: AccessKeywords) -> Self:
@@ -77,13 +93,14 @@ class Job:
                 state = connection.call(connection.stub.CreateJob, request).job
             job = cls(state.id, server=access.server)
             job._access, job._order, job._reached = access, order, True
-            if refusal := outdated(access.server, state, request):
+            if refusal := outdated(access.server, state, request, own_id=own_id):
                 with job:  # deletes it
                     raise refusal
             return job
 
         order, access = SampleOrder(len(request.y), index), access_of(keywords)
-        request.sample_key = order.key
+        own_id = bool(request.request_id)
+        request.sample_key, request.request_id = order.key, request.request_id or uuid4().hex  # for our retries
         try:
             job: Self = create(access)
         except ScreendError as error:
@@ -137,6 +154,18 @@ class Job:
         columns = whole_number("columns", columns, bits=53)
         with self._connect() as connection:
             state = self._finish(connection, _chosen_pass(self._get(connection), pass_), columns)
+        return self._announce(state) if state.done else None
+
+    def wait(self, *, pass_: int | None = None, timeout: float | None = None) -> Result | None:
+        """Waits for the result or, with pass_, until another producer has ended that pass.
+
+        Returns what `finish_pass` does. After timeout seconds, raises with the reason "DEADLINE_EXCEEDED".
+        """
+        if pass_ is not None and (pass_ := whole_number("pass_", pass_, bits=31)) < 1:
+            raise option_error("pass_ counts from 1; leave it out to wait for the result")
+        with self._connect() as connection:
+            state = self._get(connection)
+        state = awaited(self._connect, state, pass_ or 0, timeout)
         return self._announce(state) if state.done else None
 
     def status(self) -> JobStatus:

@@ -4,7 +4,7 @@ from screend._errors import ScreendError
 from screend.v1 import screend_pb2 as pb
 
 
-def outdated(server: str, job: pb.Job, request: pb.CreateJobRequest) -> ScreendError | None:
+def outdated(server: str, job: pb.Job, request: pb.CreateJobRequest, *, own_id: bool) -> ScreendError | None:
     options = request.options
     newer = {
         "condition": options.condition == pb.CONDITION_COLUMN,
@@ -13,6 +13,7 @@ def outdated(server: str, job: pb.Job, request: pb.CreateJobRequest) -> ScreendE
         "family": options.family not in (pb.FAMILY_UNSPECIFIED, pb.FAMILY_GAUSSIAN),
         "weights": bool(request.weights),
         "event": bool(request.event),
+        "request_id": own_id,
     }
     if job.release or not (used := " and ".join(keyword for keyword, given in newer.items() if given)):
         return None

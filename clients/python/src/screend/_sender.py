@@ -40,13 +40,13 @@ class Sender:
 
     def __init__(self, connection: Connection, job: pb.Job, pass_: int, advance: Callable[[int], None]) -> None:
         self._connection, self._job_id, self._pass, self.advance = connection, job.id, pass_, advance
-        self._received = self._received_by(job)
+        self.received = self._received_by(job)
         self._done = 0
         self.added = 0
 
     def send_features(self, features: Features) -> None:
         def missing_blocks(span: range, again: bool) -> Iterator[Block]:
-            for part in lacking(span, self._received):
+            for part in lacking(span, self.received):
                 yield from features.blocks(part)
 
         width = max(PUSH_BYTES // features.matrix.column_bytes(features.encoding), 1)
@@ -88,7 +88,7 @@ class Sender:
         self.added += self._connection.retry(attempt)
 
     def _lacks(self, block: Block) -> bool:
-        return any(lacking(block.span, self._received))
+        return any(lacking(block.span, self.received))
 
     def _received_by(self, job: pb.Job) -> tuple[range, ...]:
         # For any other pass, everything is sent so that the server can refuse it.
@@ -100,7 +100,7 @@ class Sender:
         def attempt(again: bool) -> int:
             if again:
                 reply = connection.call_once(connection.stub.GetJob, pb.GetJobRequest(job_id=self._job_id))
-                self._received = self._received_by(reply.job)
+                self.received = self._received_by(reply.job)
             return connection.send_once("Push", self._messages(missing_blocks(again)))
 
         self.added += connection.retry(attempt)

@@ -108,3 +108,16 @@ test_that("a push whose bytes were shifted on the way is refused", {
   repeated <- c(body[1:1000], body[-(1:992)])[seq_along(body)]
   expect_refusal(call_once(server, "Push", repeated), NULL, "invalid_block")
 })
+
+test_that("a repeat of CreateJob makes no second job", {
+  address <- local_server()$address
+  repeated <- FALSE
+  local_spy(function(method) {
+    if (method != "CreateJob" || repeated) return()
+    repeated <<- TRUE
+    call <- parent.frame()
+    call_once(call$server, method, call$body)
+  })
+  expect_identical(quietly(mtcars, "mpg", server = address)$n, 32L)
+  expect_length(jobs_on(address), 0)
+})
