@@ -69,10 +69,28 @@ def parquet(folder: Path) -> None:
         pyarrow.parquet.write_table(table.slice(1000 * part, 1000), folder / f"parts/part.{part}.parquet")
 
 
+def outcomes(folder: Path, samples: int) -> None:
+    """Ten covariates, and responses that depend on them alone: skewed, case/control (1 or 2) and survival."""
+    random = np.random.default_rng(13)
+    covariates = random.standard_normal((10, samples))
+    linear = covariates.sum(axis=0) / 6
+    time, censored = random.exponential(np.exp(-linear)), random.exponential(0.3, samples)
+    table = {f"c{i}": values for i, values in enumerate(covariates)} | {
+        "skewed": linear + random.lognormal(size=samples),
+        "sick": 1 + (random.logistic(size=samples) < linear - 2),
+        "time": np.minimum(time, censored),
+        "died": 1 + (time < censored),
+    }
+    ids = [" ".join(line.split()[:2]) for line in (folder / "g.fam").read_text().splitlines()]
+    rows = (" ".join([id_, *map("{:.8g}".format, row)]) for id_, *row in zip(ids, *table.values(), strict=True))
+    (folder / "g.pheno").write_text("\n".join([" ".join(["#FID IID", *table]), *rows, ""]))
+
+
 def genotypes(samples: int, variants: int) -> Callable[[Path], None]:
     def write(folder: Path) -> None:
         dummy = ["--dummy", str(samples), str(variants), "0.01", "scalar-pheno", "--seed", "1"]
         subprocess.run(["plink2", *dummy, "--make-bed", "--silent", "--out", folder / "g"], check=True)
+        outcomes(folder, samples)
 
     return write
 

@@ -74,6 +74,36 @@ def dense() -> Iterator[Row]:
         yield row(work, ours, "NumPy baseline", numpy, speed=1.5)
 
 
+def questions() -> Iterator[Row]:
+    wide = dataset("wide")
+    default, column, one_pass, threshold = race(
+        on_npy(wide, *SIGMA),
+        on_npy(wide, *SIGMA, "--condition", "column"),
+        on_npy(wide, *SIGMA, "--one-pass"),
+        on_npy(wide, *SIGMA, "--threshold", "5e-8"),
+    )
+    yield row("1,000 × 250,000, `--condition column`", column, "the default", default, time=1.5)
+    yield row("The same, `--threshold 5e-8`", threshold, "`--one-pass`", one_pass, time=1)
+
+
+def study(folder: Path, *words: Word) -> Contestant:
+    covariates = ",".join(f"c{i}" for i in range(10))
+    return screenctl(folder / "g.bed", "--y", folder / "g.pheno", "--covariates", covariates, "--response", *words)
+
+
+def families() -> Iterator[Row]:
+    folder = dataset("genotypes")
+    default, empirical, binomial, cox = race(
+        study(folder, "skewed"),
+        study(folder, "skewed", "--family", "empirical"),
+        study(folder, "sick", "--family", "binomial"),
+        study(folder, "time", "--family", "cox", "--event", "died"),
+    )
+    yield row("10,000 × 200,000 genotypes, 10 covariates, `empirical`", empirical, "the default", default, time=1.6)
+    yield row("The same, `binomial`", binomial, "the default", default, time=1.6)
+    yield row("The same, `cox`", cox, "the default", default, time=2)
+
+
 def genotypes() -> Iterator[Row]:
     prefix = dataset("genotypes") / "g"
     files: tuple[Word, ...] = (
@@ -176,12 +206,12 @@ def extremes() -> Iterator[Row]:
 
 
 def main(names: list[str]) -> None:
-    groups = {group.__name__: group for group in (dense, genotypes, text, parquet, grpc, scale, extremes)}
+    groups = {group.__name__: group for group in (dense, questions, genotypes, families, text, parquet, grpc, scale, extremes)}
     if unknown := set(names) - set(groups):
         sys.exit(f"{', '.join(unknown)}: no such group; choose from {', '.join(groups)}")
     if not (shutil.which("plink1.9") and shutil.which("plink2")):
         print("Genotypes are NOT measured: install plink1.9 and plink2.", file=sys.stderr)
-        groups["genotypes"] = lambda: iter(())
+        groups["genotypes"] = groups["families"] = lambda: iter(())
     print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")
     for name in names or groups:
         for cells in groups[name]():
