@@ -76,6 +76,8 @@ def small_blocks(monkeypatch):
         "_matrix.TILE_ROWS": 7,
         "_sparse.BLOCK_BYTES": 4000,
         "_sparse.SLAB_ENTRIES": 1500,
+        "_stored.SLAB_BYTES": 20_000,
+        "_stored.SLAB_ENTRIES": 1500,
         "_sender.PUSH_BYTES": 30_000,
         "_sender.HELD_BYTES": 30_000,
     }.items():

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import pytest
+import xarray
 from distributed import Client, wait
 
 import screend
@@ -45,6 +47,16 @@ def test_layouts_names_and_columns_taken_from_x(client, problem, prepare):
     X, y = problem
     keywords = {"k": 3, "names": [f"g{i}" for i in range(300)], "covariates": ["g70"], "exclude": ["g0", "g139"]}
     assert_same(screend.screen(prepare(da.from_array(X, (-1, 70))), y, **keywords), screend.screen(X, y, **keywords))
+
+
+def test_labelled_samples_are_reordered_on_the_workers(client, problem):
+    X, y = problem
+    ids = [f"s{row}" for row in range(60)]
+    labelled = xarray.DataArray(X, {"sample": ids}, ["sample", "gene"]).chunk(gene=70)
+    with screend.Job.create(pd.Series(y, ids)[::-1], k=3, sigma=1) as job:
+        with pytest.raises(screend.ScreendError, match="samples"):
+            screend.Job(job.id, server=job.server).push(labelled, 0)
+        assert_same(job.finish_pass(job.push(labelled, 0)), screend.screen(X, y, k=3, sigma=1))
 
 
 def test_without_a_cluster(problem):

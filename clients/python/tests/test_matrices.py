@@ -38,6 +38,10 @@ FORMS = {
     **{t: lambda X, t=t: X.astype(t) for t in ("i1", "u1", ">i2", "u2", "i4", ">u4", "i8", "u8", "f2", ">f4", ">f8")},
     "pandas": frame,
     "pandas-mixed": lambda X: frame(X).astype({"x5": "int8", "x6": "Int64", "x7": object, "x8": "Sparse[float]"}),
+    "pandas-nullable": lambda X: frame(X).astype("Float64").astype({"x5": "Int16", "x6": "Int16", "x9": float}),
+    "pandas-arrow": lambda X: pd.concat(
+        [frame(each).astype("float64[pyarrow]") for each in (X[:20], X[20:])], ignore_index=True
+    ),
     "polars": lambda X: pl.from_pandas(frame(X).astype({"x5": "int8"})),
     "arrow": lambda X: pa.concat_tables([pa.table(frame(X[:20])), pa.table(frame(X[20:]))]),
     "arrow-batch": lambda X: pa.record_batch(frame(X).astype("int8")),
@@ -160,7 +164,9 @@ def test_data_that_change_between_passes_are_refused(problem):
     assert refusal.value.reason == "DATA_CHANGED"
 
 
-@pytest.mark.parametrize("form", ["row-major", "column-major", "i8", "pandas", "csc_array", "csr_array", "coo_matrix"])
+@pytest.mark.parametrize(
+    "form", ["row-major", "column-major", "i8", "pandas", "pandas-nullable", "csc_array", "csr_array", "coo_matrix"]
+)
 def test_x_is_neither_copied_nor_changed(form, monkeypatch):
     monkeypatch.setattr("screend._sender.PUSH_BYTES", 1 << 30)
     random = np.random.default_rng(3)

@@ -26,6 +26,11 @@ def test_a_pipeline_fits_the_selected_model(diabetes):
     assert model[1].coef_[1:] == pytest.approx([c.estimate for c in model[0].result_.coefficients])
 
 
+def test_the_response_is_not_kept(diabetes):
+    table = diabetes[["progression", *diabetes.columns[:-1]]]
+    assert ScreeningSelector(k=2).fit(table, table["progression"]).get_feature_names_out().tolist() == ["bmi", "ltg"]
+
+
 def test_grid_search_on_sparse_data(problem):
     X, y = problem
     search = GridSearchCV(pipeline(sigma=1), {"select__k": [1, 2]}, cv=2).fit(sparse.csr_array(X), y)

@@ -52,6 +52,40 @@ def test_text_is_coded_as_by_the_cli(diabetes, cli, wrap, intercept):
     assert result.dropped_samples == 89
 
 
+@pytest.mark.parametrize("wrap", [list, tuple, set, pd.Index, np.array, lambda labels: labels.values])
+@pytest.mark.parametrize("labels", [None, range(11), range(100, 111)])
+def test_covariates_as_labels(diabetes, wrap, labels):
+    table = diabetes if labels is None else diabetes.set_axis(labels, axis=1)
+    result = screend.screen(table, table.columns[-1], k=3, covariates=wrap(table.columns[:2]))
+    want = screend.screen(diabetes, "progression", k=3, covariates=["age", "sex"])
+    assert_same(result, want, ignore=["name"])
+
+
+def test_whole_numbers_for_each_sample_are_values(problem):
+    X, y = problem
+    want = screend.screen(pd.DataFrame(X), y, covariates=np.arange(60.0))
+    for values in (list(range(60)), np.arange(60), range(60), pd.RangeIndex(60)):
+        assert_same(screend.screen(pd.DataFrame(X), y, covariates=values), want)
+
+
+@pytest.mark.parametrize("wrap", [pd.DataFrame, pl.from_pandas])
+def test_the_response_is_not_a_feature(diabetes, wrap):
+    table = wrap(diabetes.assign(w=diabetes["age"] / 50, ill=np.where(diabetes["progression"] > 140, "yes", "no")))
+    for name, other in (("progression", "ill"), ("ill", "progression")):
+        result = screend.screen(table, table[name], k=2, weights=table["w"], exclude=other)
+        assert_same(result, screend.screen(table, name, k=2, weights="w", exclude=other))
+        assert result.warning_codes[:2] == ("namesake", "namesake")
+
+
+def test_a_namesake_is_left_out_only_if_it_is_a_copy(patients):
+    y = patients["progression"]
+    for same in (y[::-1], y[5:], y.astype("f4") + 1e-4, y.to_frame()):
+        assert screend.screen(patients, same, k=2).p == 10
+    other = screend.screen(patients, np.log(y), k=2)
+    assert (other.p, other.warning_codes[0]) == (11, "namesake")
+    assert "kept as a feature" in other.warnings[0]
+
+
 def test_missing_responses(diabetes):
     X, y, _ = split(diabetes)
     want = screend.screen(X, y.where(y > 50), k=2)

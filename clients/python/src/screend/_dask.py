@@ -15,7 +15,8 @@ import numpy as np
 
 from screend._connection import Connection
 from screend._errors import InputError
-from screend._features import Features, as_matrix, names_of, require_columns
+from screend._features import Features, names_of, require_columns
+from screend._forms import as_matrix
 from screend._matrix import Matrix
 from screend._private import private_access
 from screend._samples import SampleOrder
@@ -38,8 +39,15 @@ def dask_source(X: Any, matrix: Matrix, first_index: int, exclude: set[str]) -> 
         width = max(max(X.chunks[1]) * max(X.chunks[0]), _FOLD_BYTES // 8 // X.dtype.itemsize) // X.shape[0]
         X = X.rechunk({0: -1, 1: [*chain.from_iterable(_split(chunk, max(width, 1)) for chunk in X.chunks[1])]})
     if (client := _cluster_client()) is None:
-        return StreamSource(lambda: (chunk.compute() for chunk in X.blocks.ravel()), first_index, matrix.names, exclude)
-    return ClusterSource(client, X, matrix.names, first_index, exclude)
+        return StreamSource(lambda: _computed(X, matrix.index), first_index, matrix.names, exclude)
+    return ClusterSource(client, X, matrix, first_index, exclude)
+
+
+def _computed(X: Any, index: Any) -> Iterator[Matrix]:
+    for chunk in X.blocks.ravel():
+        matrix = as_matrix(chunk.compute())
+        matrix.index = index
+        yield matrix
 
 
 def _split(columns: int, width: int) -> list[int]:
@@ -62,6 +70,7 @@ class _Brief:
     names: Sequence[str] | None
     left_out: Sequence[int]  # positions in X, rising
     received: Sequence[range]  # to be skipped, since the job can take no part of a summary
+    rows: Any  # of X, in the job's order; None if that is X's
 
     def features(self, chunk: Any, position: int) -> Features:
         matrix = as_matrix(chunk)
@@ -70,13 +79,16 @@ class _Brief:
         if self.names is not None:
             matrix.names = self.names[position : position + matrix.columns]
             exclude = {self.names[each] for each in self.left_out[before:after]}
-        return Features(matrix, self.first_index + position - before, exclude)
+        features = Features(matrix, self.first_index + position - before, exclude)
+        features.rows = self.rows
+        return features
 
 
 class ClusterSource(Source):
-    def __init__(self, client: Any, X: Any, names: Sequence[str] | None, first_index: int, exclude: set[str]) -> None:
-        self._client, self._X, self._names, self._first_index = client, X, names, first_index
-        self._left_out = [position for position, name in enumerate(names or ()) if name in exclude]
+    def __init__(self, client: Any, X: Any, matrix: Matrix, first_index: int, exclude: set[str]) -> None:
+        self._client, self._X, self._names, self._first_index = client, X, matrix.names, first_index
+        self._index = matrix.index
+        self._left_out = [position for position, name in enumerate(self._names or ()) if name in exclude]
         self.columns = X.shape[1] - len(self._left_out)
         if not self.columns:
             raise InputError("X has no columns to select from; check its shape, covariates and exclude")
@@ -86,13 +98,15 @@ class ClusterSource(Source):
     def send(self, sender: Sender, order: SampleOrder) -> None:
         from distributed import Variable, as_completed
 
-        order.rows_of(None)
+        rows = order.rows_of(self._index)
+        key = "" if self._index is None else order.key
         # As a dependency, the query would keep Dask from fusing a chunk's scan with its making, and X would move.
         brief = Variable(f"screend-{uuid4().hex}", self._client)
-        brief.set(pickle.dumps(_Brief(sender.query(), self._first_index, self._names, self._left_out, sender.received)))
+        contents = _Brief(sender.query(), self._first_index, self._names, self._left_out, sender.received, rows)
+        brief.set(pickle.dumps(contents))
         try:
             for summary in as_completed(self._summaries(brief.name, sender), loop=self._client.loop):
-                sender.send_summary(summary.result())
+                sender.send_summary(summary.result(), key)
         finally:
             brief.delete()
 

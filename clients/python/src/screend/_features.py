@@ -6,54 +6,20 @@ from typing import Any
 import numpy as np
 
 from screend._errors import InputError, option_error, unknown_column
-from screend._matrix import Array, Matrix, is_a
+from screend._matrix import Matrix, text_of
 from screend._samples import SampleOrder
-from screend._sparse import Sparse
-from screend._tables import ArrowTable, PandasTable, PolarsTable
-from screend._wire import Block, Encoding, serialize
-
-_FORMS = (
-    "give an array, a pandas, Polars or Arrow table, a sparse matrix, a Dask array, "
-    "or a function that returns blocks of columns"
-)
-
-
-def as_table(X: Any) -> Matrix | None:
-    if is_a(X, "pandas", "DataFrame"):
-        return PandasTable(X)
-    if is_a(X, "polars", "DataFrame"):
-        return PolarsTable(X)
-    if is_a(X, "pyarrow", "Table", "RecordBatch"):
-        return ArrowTable(X)
-    return None
-
-
-def as_matrix(X: Any) -> Matrix:
-    """Wraps X without copying it. A vector is one column."""
-    if is_a(X, "pandas", "Series") or is_a(X, "polars", "Series"):
-        X = X.to_frame()
-    if table := as_table(X):
-        return table
-    if is_a(X, "scipy.sparse", "spmatrix", "sparray"):
-        return Sparse(X)
-    if is_a(X, "dask.array", "Array") and (X.ndim != 2 or np.isnan(X.shape).any()):
-        raise InputError(f"X has the shape {X.shape}; give a matrix, after X.compute_chunk_sizes() if a size is nan")
-    if isinstance(X, list | tuple):
-        if any(np.ndim(row) > 1 for row in X[:1]):
-            raise InputError("X is a list of blocks; give a function that returns it, as in lambda: blocks")
-        X = np.array(X, dtype=object)
-    elif not all(hasattr(X, attribute) for attribute in ("dtype", "shape", "__getitem__")):
-        if not hasattr(X, "__array__") or hasattr(X, "columns"):
-            raise InputError(f"X is a {type(X).__name__}; {_FORMS}")
-        X = np.asarray(X)
-    return Array(np.asanyarray(X)[:, None] if len(X.shape) == 1 else X)
+from screend._wire import Block, Encoding, reordered, serialize
 
 
 def name_list(names: Any) -> list[str]:
     """One name or several, as text."""
     if names is None:
         return []
-    return [str(name) for name in names] if isinstance(names, Iterable) and not isinstance(names, str) else [str(names)]
+    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        return [text_of(names)]
+    if isinstance(getattr(names, "dtype", None), np.dtype) and names.dtype.kind not in "mM":  # type: ignore[attr-defined]
+        names = np.asarray(names)  # at once, since HDF5 and Zarr would be read for each
+    return [text_of(name) for name in names]
 
 
 def rename(matrix: Matrix, names: Sequence[str] | None) -> None:
@@ -85,12 +51,12 @@ class Features:
         self._runs = [range(start, stop) for start, stop in zip(starts, stops, strict=True) if start < stop]
         self.span = range(first_index, first_index + matrix.columns - len(left_out))
         self.encoding: Encoding = matrix.encoding(self._runs)
-        self._rows: Any = None
+        self.rows: Any = None
         self._sample_key = ""
 
     def align(self, order: SampleOrder) -> None:
         """Arranges for the samples to be sent in the job's order."""
-        self._rows = order.rows_of(self.matrix.index)
+        self.rows = order.rows_of(self.matrix.index)
         self._sample_key = "" if self.matrix.index is None else order.key
         if self.matrix.samples != order.samples:
             raise InputError(
@@ -109,8 +75,8 @@ class Features:
     def _read(self, run: range, index: int) -> Iterator[Block]:
         position = run.start
         for values in self.matrix.read(run, self.encoding):
-            if self._rows is not None:
-                values = values._replace(data=values.data.take(self._rows, axis=1))
+            if self.rows is not None:
+                values = reordered(values, self.rows)
             names = (self.matrix.names or ())[position : position + values.columns]
             message = serialize(values, self.encoding, self.matrix.samples, index, names)
             yield Block(range(index, index + values.columns), message, self._sample_key)

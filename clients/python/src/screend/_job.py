@@ -121,6 +121,7 @@ class Job:
         *,
         names: Iterable[Any] | None = None,
         exclude: Any = None,
+        layer: str | None = None,
         pass_: int | None = None,
         progress: bool | None = False,
     ) -> int:
@@ -131,7 +132,7 @@ class Job:
         number of columns given, new or not: their sum over the producers is what `finish_pass` needs.
         Warns if only some were new, or if an index went unused.
         """
-        source = Input(X, names, exclude).source(whole_number("first_index", first_index, bits=53))
+        source = Input(X, names, exclude, layer).source(whole_number("first_index", first_index, bits=53))
         noted = self._order.notes.copy()
         with self._connect() as connection:
             added = self._send(connection, self._get(connection), source, pass_, progress)

@@ -2,9 +2,10 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ class Matrix(ABC):
     columns: int
     names: Sequence[str] | None = None
     index: Any = None  # a pandas index of the samples
+    annotations: Mapping[str, Any] = MappingProxyType({})  # variables that come with the samples, and are not features
 
     @abstractmethod
     def column(self, position: int) -> Any:
@@ -98,13 +100,13 @@ class Dense(Matrix):
         # A row-major matrix is read a page of each row at a time, however tall it is.
         slab_width = block_width * max(min(PAGE_BYTES // dtype.itemsize, SLAB_BYTES // column_bytes) // block_width, 1)
         for start in run[::slab_width]:
-            columns = _transposed(self.slab(start, min(start + slab_width, run.stop), dtype), dtype)
+            columns = transposed(self.slab(start, min(start + slab_width, run.stop), dtype), dtype)
             for first in range(0, len(columns), block_width):
                 block = columns[first : first + block_width]
                 yield Values(len(block), block)
 
 
-def _transposed(slab: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def transposed(slab: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     if abs(slab.strides[0]) <= abs(slab.strides[1]):
         return np.ascontiguousarray(slab.T, dtype)
     columns = np.empty(slab.shape[::-1], dtype)
@@ -114,32 +116,36 @@ def _transposed(slab: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
 
 
 class Array(Dense):
-    """A NumPy array, or anything that slices like one, such as an HDF5 or Zarr array."""
+    """A NumPy array, or anything that slices like one."""
 
     def __init__(self, array: Any) -> None:
         if len(array.shape) != 2:
             raise InputError(f"X has the shape {array.shape}; give a matrix with a row for each sample")
-        self._array = np.asarray(array) if isinstance(array, np.matrix) else array
+        self.array = np.asarray(array) if isinstance(array, np.matrix) else array
         self.samples, self.columns = array.shape
+        # Only a plain array is sure to hide no mask.
+        self.nullable = np.ma.isMaskedArray(array) or not isinstance(array, np.ndarray)
+
+    def part(self, start: int, stop: int) -> Any:
+        """Some columns, in their own type."""
+        return np.asanyarray(self.array[:, start:stop])
 
     def column(self, position: int) -> Any:
-        return self._array[:, position]
+        return self.part(position, position + 1)[:, 0]
 
     def encoding(self, runs: Sequence[range]) -> Encoding:
-        dtype = np.dtype(self._array.dtype)
+        dtype = np.dtype(self.array.dtype)
         if dtype.kind == "O":
             for run in runs:
                 for position in run:
                     self.check_objects(position, self.column(position))
             return pb.ENCODING_FLOAT64
-        # Only a plain array is sure to hide no mask.
-        nullable = np.ma.isMaskedArray(self._array) or not isinstance(self._array, np.ndarray)
-        if (encoding := encoding_of(dtype, nullable)) is None:
+        if (encoding := encoding_of(dtype, self.nullable)) is None:
             raise InputError(f"X holds {dtype} values, but features must be real numbers; convert it with astype")
         return encoding
 
     def slab(self, start: int, stop: int, dtype: np.dtype[Any]) -> NDArray[Any]:
-        slab = np.asanyarray(self._array[:, start:stop])
+        slab = self.part(start, stop)
         values = floats_of(np.asarray(slab)) if slab.dtype.kind == "O" else np.asarray(slab)
         if np.ma.is_masked(slab):
             values = values.astype(dtype)

@@ -41,7 +41,8 @@ class SampleOrder:
 
 
 def is_labelled(index: Any) -> bool:
-    return index is not None and not _counts_rows(index)
+    """AnnData's default labels are the row numbers as text."""
+    return index is not None and not _counts_rows(index) and any(label != str(row) for row, label in enumerate(index))
 
 
 def unused_index_note(bare: str) -> Note:

@@ -10,6 +10,7 @@ from screend._errors import InputError, option_error
 from screend._ids import check_ids
 from screend._inputs import Input
 from screend._job import Job
+from screend._namesakes import copies
 from screend._options import Condition, Contrasts, Family, Method, Options, Target, options_message
 from screend._result import Result
 from screend._variables import Model, gather
@@ -29,6 +30,7 @@ def screen(
     covariates: Any = None,
     exclude: Any = None,
     names: Iterable[Any] | None = None,
+    layer: str | None = None,
     intercept: bool = True,
     standardize: bool = True,
     one_pass: bool = False,
@@ -48,11 +50,11 @@ def screen(
     """Selects columns of X, and gives their slopes p-values and intervals that allow for the selection.
 
     Args:
-        X: Samples in rows and features in columns: a NumPy array or memmap, a pandas, Polars or Arrow
-            table, a SciPy sparse matrix, a Dask array, a function that returns blocks of columns (it is
-            called once a pass), or an iterator of such blocks (which implies one_pass).
-        y: The response, or the name of its column in X. Samples that lack it are dropped. For "cox", the time,
-            or a structured array of a boolean event and a time.
+        X: Samples in rows and features in columns: a NumPy, HDF5, Zarr, xarray or Dask array, a CPU tensor,
+            a pandas, Polars or Arrow table, a SciPy sparse matrix, an AnnData, a function that returns blocks
+            of columns (it is called once a pass), or an iterator of such blocks (which implies one_pass).
+        y: The response, or the name of its column in X or in an AnnData's obs. Samples that lack it are
+            dropped. For "cox", the time, or a structured array of a boolean event and a time.
         k: Columns to screen, or steps of OMP. Default 10, or fewer if the data allow no more.
             Plain "lasso" and "nnls" take none.
         method: "screen", "screen-lasso", "screen-nnls", "omp", "lasso" or "nnls".
@@ -64,6 +66,7 @@ def screen(
             a table, or a dict of vectors. Text and categorical ones are dummy-coded.
         exclude: Names of columns of X that are not features.
         names: A name for each column of X. Default: a table's own, or else x0, x1, ...
+        layer: The layer of an AnnData to screen. Default: its X.
         intercept: Whether to fit an intercept.
         standardize: Whether to select on columns scaled to unit norm. Results are in raw units either way.
         one_pass: Read X once, for intervals that contain the exact ones.
@@ -99,7 +102,7 @@ def screen(
     options |= Options(intercept=intercept, standardize=standardize, one_pass=one_pass, contenders=contenders)
     options |= Options(randomize=randomize, seed=seed, condition=condition, threshold=threshold)
     options |= Options(contrast=contrast, family=family)
-    return solve(Input(X, names, exclude), Model(y, covariates, weights, event), options, progress, access)
+    return solve(Input(X, names, exclude, layer), Model(y, covariates, weights, event), options, progress, access)
 
 
 def solve(given: Input, model: Model, options: Options, progress: bool | None, access: AccessKeywords) -> Result:
@@ -111,7 +114,9 @@ def solve(given: Input, model: Model, options: Options, progress: bool | None, a
     if given.matrix is not None:
         check_ids(given.matrix, variables, given.exclude, notes)
     variables = aligned(variables, given.matrix, notes)
-    given.exclude.update(variable.name for variable in variables if variable.from_x)
+    given.exclude.update(variable.name for variable in variables if variable.is_column)
+    if given.matrix is not None:
+        given.exclude.update(list(copies(given.matrix, variables, given.exclude, notes)))
     source = given.source()
     request = job_request(variables, message, notes)
     request.widest_encoding = source.widest_encoding

@@ -79,11 +79,11 @@ class Sender:
     def query(self) -> bytes:
         return self._connection.query(with_pass(pb.GetQueryRequest, self._pass, job_id=self._job_id))
 
-    def send_summary(self, summary: bytes) -> None:
+    def send_summary(self, summary: bytes, sample_key: str) -> None:
         def attempt(_: bool) -> int:
-            first = with_pass(pb.PushSummaryRequest, self._pass, job_id=self._job_id).SerializeToString()
+            first = with_pass(pb.PushSummaryRequest, self._pass, job_id=self._job_id, sample_key=sample_key)
             rest = pieces(pb.PushSummaryRequest.PIECE_FIELD_NUMBER, summary)
-            return self._connection.send_once("PushSummary", chain([first], rest))
+            return self._connection.send_once("PushSummary", chain([first.SerializeToString()], rest))
 
         self.added += self._connection.retry(attempt)
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from screend._errors import InputError, option_error
-from screend._features import Features, as_matrix, names_of, require_columns
+from screend._features import Features, names_of, require_columns
+from screend._forms import as_matrix
 from screend._matrix import Matrix
 from screend._samples import SampleOrder
 from screend._sender import Sender
@@ -63,7 +64,7 @@ class StreamSource(Source):
         if hasattr(parts, "shape") or not isinstance(parts, Iterable):
             raise InputError(f"the function X returned a {type(parts).__name__}; it must yield blocks of columns")
         for part in parts:
-            matrix = as_matrix(part)
+            matrix = part if isinstance(part, Matrix) else as_matrix(part)
             if self._names is not None:
                 matrix.names = self._names[position : position + matrix.columns]
                 if len(matrix.names) < matrix.columns:

@@ -18,7 +18,7 @@ SLAB_ENTRIES = SLAB_BYTES // 32  # gathering holds a few copies of each
 
 class Sparse(Matrix):
     def __init__(self, matrix: Any) -> None:
-        if matrix.ndim != 2:
+        if len(matrix.shape) != 2:
             raise InputError(f"X has the shape {matrix.shape}; give a matrix with a row for each sample")
         # The other formats are for building a matrix, and have no quick way to a column.
         self._matrix = matrix if matrix.format in ("csc", "csr", "coo") else matrix.tocsc()
@@ -37,10 +37,10 @@ class Sparse(Matrix):
         return ENTRY_BYTES * int(self._offsets[-1]) // self.columns + 1
 
     def read(self, run: range, encoding: Encoding) -> Iterator[Values]:
-        for part in _cut(self._offsets, run, SLAB_ENTRIES, SLAB_ENTRIES):
+        for part in cut(self._offsets, run, SLAB_ENTRIES, SLAB_ENTRIES):
             slab = self._slab(part.start, part.stop)
             slab.sum_duplicates()  # also sorts the rows
-            for block in _cut(slab.indptr, range(len(part)), BLOCK_BYTES // ENTRY_BYTES, BLOCK_COLUMNS):
+            for block in cut(slab.indptr, range(len(part)), BLOCK_BYTES // ENTRY_BYTES, BLOCK_COLUMNS):
                 offsets = slab.indptr[block.start : block.stop + 1]
                 entries = slice(offsets[0], offsets[-1])
                 data = np.ascontiguousarray(slab.data[entries], "<f8")
@@ -79,7 +79,7 @@ class Sparse(Matrix):
         return sparse.csr_array((matrix.data[entries], matrix.indices[entries] - start, offsets), shape).tocsc()
 
 
-def _cut(offsets: NDArray[Any], run: range, most_entries: int, most_columns: int) -> Iterator[range]:
+def cut(offsets: NDArray[Any], run: range, most_entries: int, most_columns: int) -> Iterator[range]:
     start = run.start
     while start < run.stop:
         fitting = int(np.searchsorted(offsets, int(offsets[start]) + most_entries, side="right")) - 1

@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from screend._matrix import Dense, floats_of
+from screend._matrix import Dense, floats_of, text_of
 from screend._wire import DTYPES, Encoding, encoding_of
 from screend.v1 import screend_pb2 as pb
 
@@ -27,10 +28,15 @@ class Table(Dense):
 class PandasTable(Table):
     def __init__(self, frame: Any) -> None:
         self._frame = frame
-        self._dtypes = list(frame.dtypes)
-        self._encodings = {dtype: self._encoding_of(dtype) for dtype in set(self._dtypes)}
+        # Neighbours share one object, since pandas' own types are slow to hash and to compare.
+        self._dtypes: list[Any] = []
+        self._encodings: list[Encoding | None] = []
+        for (_, dtype), alike in groupby((type(dtype), dtype) for dtype in frame.dtypes):
+            count = len(list(alike))
+            self._dtypes += [dtype] * count
+            self._encodings += [self._encoding_of(dtype)] * count
         self.samples, self.columns = frame.shape
-        self.names = [str(label) for label in frame.columns]
+        self.names = [text_of(label) for label in frame.columns]
         self.index = frame.index
 
     @staticmethod
@@ -47,7 +53,7 @@ class PandasTable(Table):
 
     def column_encoding(self, position: int) -> Encoding:
         dtype = self._dtypes[position]
-        if encoding := self._encodings[dtype]:
+        if encoding := self._encodings[position]:
             return encoding
         if dtype != np.dtype(object):
             raise self.not_numeric(position, f"values of type {dtype}")
@@ -55,16 +61,21 @@ class PandasTable(Table):
         return pb.ENCODING_FLOAT64
 
     def slab(self, start: int, stop: int, dtype: np.dtype[Any]) -> NDArray[Any]:
-        dtypes = set(self._dtypes[start:stop])
-        if all(isinstance(each, np.dtype) and each.kind != "O" for each in dtypes):
+        if all(isinstance(each, np.dtype) and each.kind != "O" for each in self._dtypes[start:stop]):
             return np.asarray(self._frame.iloc[:, start:stop].to_numpy(dtype))
-        slab = np.empty((self.samples, stop - start), dtype, order="F")
-        for offset, (_, column) in enumerate(self._frame.iloc[:, start:stop].items()):
-            if column.dtype.kind == "O":
-                slab[:, offset] = floats_of(column.to_numpy(object))
-            else:
-                slab[:, offset] = column.to_numpy(dtype, na_value=np.nan)
-        return slab
+        alike = groupby(range(start, stop), lambda position: id(self._dtypes[position]))
+        parts = [self._joined(list(positions), dtype) for _, positions in alike]
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts)).reshape(stop - start, self.samples).T
+
+    def _joined(self, positions: list[int], dtype: np.dtype[Any]) -> NDArray[Any]:
+        """Columns of one type, end to end. Making a Series of each, or converting each, costs more than its values."""
+        array_at = getattr(self._frame, "_get_column_array", lambda position: self.column(position).values)
+        arrays, stored = [array_at(position) for position in positions], self._dtypes[positions[0]]
+        plain = isinstance(stored, np.dtype)
+        joined: Any = np.concatenate(arrays) if plain else type(arrays[0])._concat_same_type(arrays)
+        if stored.kind == "O":
+            return floats_of(np.asarray(joined, object)).astype(dtype, copy=False)
+        return np.asarray(joined if plain else joined.to_numpy(dtype, na_value=np.nan), dtype)
 
 
 class PolarsTable(Table):

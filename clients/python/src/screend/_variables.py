@@ -1,6 +1,6 @@
 """Finds the response, the covariates, the weights and the event, wherever they were given."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from screend._cells import categories_of, vector_of
 from screend._errors import InputError, option_error, unknown_column
-from screend._features import as_table, names_of
+from screend._features import names_of
+from screend._forms import as_table
 from screend._matrix import Matrix, is_a, text_of
+from screend._tensors import array_of, is_tensor
 
 
 class Role(Enum):
@@ -39,7 +41,8 @@ class Variable:
     # Numbers with NaN where missing, or else objects: text, with "" where missing.
     values: NDArray[Any]
     index: Any = None
-    from_x: bool = False
+    from_x: bool = False  # one of its columns or annotations
+    is_column: bool = False
     categories: Sequence[str] = ()  # in their declared order
 
     @property
@@ -62,6 +65,7 @@ class _Column(NamedTuple):
     cells: Any
     index: Any = None
     from_x: bool = False
+    is_column: bool = False
 
 
 def gather(model: Model, matrix: Matrix | None, classes: bool) -> list[Variable]:
@@ -70,7 +74,7 @@ def gather(model: Model, matrix: Matrix | None, classes: bool) -> list[Variable]
     if y is None:
         raise option_error("y is None; give the response's values, or the name of its column in X")
     found = [_variable(_single(y, "y", matrix), Role.RESPONSE, classes)]
-    found += [_variable(column, Role.COVARIATE) for column in _covariates(covariates, matrix)]
+    found += [_variable(column, Role.COVARIATE) for column in _covariates(covariates, matrix, len(found[0].values))]
     for keyword, given, role in (("weights", weights, Role.WEIGHTS), ("event", event, Role.EVENT)):
         if given is not None:
             found.append(variable := _variable(_single(given, keyword, matrix), role))
@@ -82,6 +86,10 @@ def gather(model: Model, matrix: Matrix | None, classes: bool) -> list[Variable]
             use = "a covariate; take it out of covariates" if other.role is Role.COVARIATE else other.role.value
             raise option_error(f"{other.name!r} is both the response and {use}")
     return found
+
+
+def column_variable(name: str, matrix: Matrix) -> Variable:
+    return _variable(_column_named(name, matrix), Role.RESPONSE, classes=True)
 
 
 def _without_records(model: Model) -> Model:
@@ -98,9 +106,9 @@ def _without_records(model: Model) -> Model:
 
 
 def _variable(column: _Column, role: Role, classes: bool = False) -> Variable:
-    name, cells, index, from_x = column
+    name, cells, index, from_x, is_column = column
     categories = [text_of(each) for each in categories_of(cells)]
-    return Variable(name, role, vector_of(cells, name, classes), index, from_x, categories)
+    return Variable(name, role, vector_of(cells, name, classes), index, from_x, is_column, categories)
 
 
 def _single(given: Any, keyword: str, matrix: Matrix | None) -> _Column:
@@ -111,21 +119,21 @@ def _single(given: Any, keyword: str, matrix: Matrix | None) -> _Column:
 
 
 def _is_name(value: Any) -> bool:
-    return isinstance(value, str | int | np.integer)
+    return isinstance(value, str | bytes | int | np.integer)
 
 
-def _covariates(given: Any, matrix: Matrix | None) -> Iterator[_Column]:
+def _covariates(given: Any, matrix: Matrix | None, samples: int) -> Iterator[_Column]:
     if given is None:
         return
-    if is_a(given, "pandas", "Index"):
-        given = list(given)
-    if isinstance(given, Mapping):
+    if _is_name(given):
+        yield _named(given, matrix)
+    elif isinstance(given, Mapping):
         for name, values in given.items():
             yield from (column._replace(name=text_of(name)) for column in _columns(values, text_of(name)))
-    elif _is_name(given):
-        yield _named(given, matrix)
-    elif isinstance(given, list | tuple | set) and all(
-        isinstance(c, str) or (np.ndim(c) and hasattr(c, "shape")) for c in given
+    elif _lists_names(given, samples if matrix is None else matrix.samples):
+        yield from (_named(each, matrix) for each in given)
+    elif isinstance(given, list | tuple) and all(
+        isinstance(c, str) or (hasattr(c, "shape") and len(c.shape)) for c in given
     ):
         for position, each in enumerate(given):
             yield from [_named(each, matrix)] if isinstance(each, str) else _columns(each, f"covariate {position}")
@@ -133,17 +141,33 @@ def _covariates(given: Any, matrix: Matrix | None) -> Iterator[_Column]:
         yield from _columns(given, "covariate")
 
 
+def _lists_names(given: Any, samples: int) -> bool:
+    """Text or whole numbers are a covariate's values where there is one for each sample, or they repeat."""
+    if is_a(given, "pandas", "Index") and (len(given) != samples or all(isinstance(each, str) for each in given)):
+        return True
+    if not isinstance(given, list | tuple | range | Set | np.ndarray) or getattr(given, "ndim", 1) != 1:
+        return False
+    return len(given) != samples and all(map(_is_name, given)) and len(set(given)) == len(given)
+
+
 def _named(label: Any, matrix: Matrix | None) -> _Column:
-    name = str(label)
+    name = text_of(label)
     if matrix is None:
         raise option_error(f"{name!r} can name a column only where X is one matrix or table; give its values instead")
+    if name in matrix.annotations:
+        (column,) = _columns(matrix.annotations[name], name)
+        return _Column(name, column.cells, matrix.index, from_x=True)
+    return _column_named(name, matrix)
+
+
+def _column_named(name: str, matrix: Matrix) -> _Column:
     names = names_of(matrix)
     if name not in names:
-        raise unknown_column(name, names)
+        raise unknown_column(name, [*names, *matrix.annotations])
     if (uses := names.count(name)) > 1:
         raise InputError(f"X has {uses} columns named {name!r}; rename all but one")
     (column,) = _columns(matrix.column(names.index(name)), name)
-    return _Column(name, column.cells, matrix.index, from_x=True)
+    return _Column(name, column.cells, matrix.index, from_x=True, is_column=True)
 
 
 def _columns(given: Any, name: str) -> Iterator[_Column]:
@@ -152,8 +176,14 @@ def _columns(given: Any, name: str) -> Iterator[_Column]:
         for position, label in enumerate(names_of(table)):
             yield _Column(label, table.column(position), table.index)
     elif is_a(given, "pandas", "Series"):
-        name = name if given.name is None else str(given.name)
+        name = name if given.name is None else text_of(given.name)
         yield _Column(name, given, given.index)
+    elif is_a(given, "xarray", "DataArray") and given.ndim in (1, 2):
+        index = given.indexes.get(given.dims[0])
+        labelled = given.to_pandas() if given.ndim == 2 else given.to_series().rename(given.name)
+        yield from (column._replace(index=index) for column in _columns(labelled, name))
+    elif is_tensor(given):
+        yield from _columns(np.asarray(array_of(given, name)), name)
     elif (
         is_a(given, "polars", "Series")
         or is_a(given, "pyarrow", "Array", "ChunkedArray")

@@ -51,6 +51,17 @@ def encoding_of(dtype: np.dtype[Any], nullable: bool = False) -> Encoding | None
     return pb.ENCODING_FLOAT32 if np.can_cast(dtype, np.float32) else pb.ENCODING_FLOAT64
 
 
+def reordered(values: Values, rows: NDArray[np.intp]) -> Values:
+    """With the samples in the order of these rows, which name each once."""
+    if values.sparse_rows is None or values.sparse_counts is None:
+        return values._replace(data=values.data.take(rows, axis=1))
+    places = np.empty(len(rows), "<u4")
+    places[rows] = np.arange(len(rows))
+    moved = places[values.sparse_rows]
+    order = np.lexsort((moved, np.repeat(np.arange(values.columns), values.sparse_counts)))
+    return values._replace(data=values.data[order], sparse_rows=moved[order])
+
+
 def serialize(values: Values, encoding: Encoding, samples: int, first_index: int, names: Sequence[str]) -> bytes:
     header = pb.Block(first_index=first_index, columns=values.columns, encoding=encoding, samples=samples, names=names)
     parts: list[bytes | memoryview] = [header.SerializeToString()]

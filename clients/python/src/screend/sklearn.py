@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from screend._access import AccessKeywords
 from screend._errors import InputError, option_error
-from screend._features import as_table, name_list, names_of
+from screend._features import name_list, names_of
+from screend._forms import as_table
 from screend._inputs import Input
 from screend._matrix import is_a, is_number
 from screend._options import Condition, Contrasts, Family, Method, Target
