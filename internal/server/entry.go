@@ -25,7 +25,8 @@ type entry struct {
 
 	mu        sync.Mutex
 	view      *view
-	finishing *finishing    // the end of a pass that is under way, or that failed on the current view
+	finishing *finishing // the end of a pass, if one is under way
+	verdict   *verdict
 	passEnded chan struct{} // closed when a pass ends, or proves unable to
 
 	// Guarded by the registry's lock.
@@ -71,7 +72,7 @@ func (e *entry) publish(ctx context.Context, next *job.Job, made *step) error {
 		}
 	}
 	e.mu.Lock()
-	e.view = v
+	e.view, e.verdict = v, nil
 	e.mu.Unlock()
 	e.retire(before)
 	made.settle(after)

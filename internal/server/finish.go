@@ -15,10 +15,14 @@ type finishing struct {
 	pass    int32
 	columns int64
 	done    chan struct{}
-	// These are set before done is closed.
-	err error
-	// If the data are to blame, err stands until the view changes. Its readers name it without keeping it alive.
-	verdictOn *readers
+	err     error // set before done is closed
+}
+
+// verdict is an attempt's failure for which the data are to blame. It stands until the job changes.
+type verdict struct {
+	err     error
+	pass    int32
+	columns int64
 }
 
 // FinishPass ends a pass, or reports the job if that pass has ended already.
@@ -32,6 +36,9 @@ func (s *Server) FinishPass(ctx context.Context, req *pb.FinishPassRequest) (*pb
 		return nil, errNoPass
 	}
 	for !e.current().ended(req.Pass) {
+		if v := e.standingVerdict(); v != nil && v.pass == req.Pass && v.columns == req.Columns {
+			return nil, v.err
+		}
 		attempt, fresh := e.joinFinishing(req)
 		if fresh {
 			s.startFinishing(e, attempt)
@@ -48,23 +55,20 @@ func (s *Server) FinishPass(ctx context.Context, req *pb.FinishPassRequest) (*pb
 	return describe(ctx, e, new(pb.FinishPassResponse)), nil
 }
 
-// joinFinishing gives the attempt under way, one whose verdict answers this request, or else a fresh one.
+// joinFinishing gives the attempt under way, or else a fresh one.
 func (e *entry) joinFinishing(req *pb.FinishPassRequest) (attempt *finishing, fresh bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if f := e.finishing; f != nil && (f.verdictOn == nil || e.verdict() != nil && f.pass == req.Pass && f.columns == req.Columns) {
-		return f, false
+	if fresh = e.finishing == nil; fresh {
+		e.finishing = &finishing{pass: req.Pass, columns: req.Columns, done: make(chan struct{})}
 	}
-	e.finishing = &finishing{pass: req.Pass, columns: req.Columns, done: make(chan struct{})}
-	return e.finishing, true
+	return e.finishing, fresh
 }
 
-// verdict is why the current pass could not end, unless columns have arrived since. The caller has the entry's lock.
-func (e *entry) verdict() error {
-	if f := e.finishing; f != nil && f.verdictOn == e.view.readers {
-		return f.err
-	}
-	return nil
+func (e *entry) standingVerdict() *verdict {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.verdict
 }
 
 func (s *Server) startFinishing(e *entry, f *finishing) {
@@ -122,10 +126,8 @@ func (s *Server) finish(ctx context.Context, e *entry, f *finishing) (blamesData
 func (e *entry) conclude(f *finishing, blamesData bool, err error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if f.err = err; blamesData {
-		f.verdictOn = e.view.readers
-	} else {
-		e.finishing = nil
+	if f.err, e.finishing = err, nil; blamesData {
+		e.verdict = &verdict{err, f.pass, f.columns}
 	}
 	close(f.done)
 	close(e.passEnded)

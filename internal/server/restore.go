@@ -38,7 +38,7 @@ func (r *registry) restoreAll() error {
 			continue
 		}
 		r.budget.enter(&e.claim, e.needs(e.view))
-		if max(r.budget.reserved(), e.claim.peak()) > r.budget.capacity {
+		if n := e.claim.needs; max(r.budget.reserved(), n.full+n.step+n.commit) > r.budget.capacity {
 			return fmt.Errorf("the %d jobs in %q do not fit in --max-memory %v; raise it, or move some of their files away",
 				len(files), r.config.StateDir, r.config.MaxMemory)
 		}

@@ -18,14 +18,15 @@ func (s *Server) GetJob(ctx context.Context, req *pb.GetJobRequest) (*pb.GetJobR
 
 // ListJobs reports the caller's jobs in brief.
 func (s *Server) ListJobs(ctx context.Context, _ *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
-	const briefBytes = 256 // more than any job's
-	c := callOf(ctx)
-	count := len(s.jobs.list(c.tenant))
-	if err := c.reserve(lists, int64(count)*briefBytes); err != nil {
+	c, size := callOf(ctx), 0
+	for _, e := range s.jobs.list(c.tenant) {
+		size += len(e.current().brief)
+	}
+	if err := c.reserve(lists, int64(size)); err != nil {
 		return nil, err
 	}
 	// A job deleted during the wait must not be kept alive by it, so the list is made afresh.
-	encoded := make([]byte, 0, count*briefBytes)
+	encoded := make([]byte, 0, size)
 	for _, e := range s.jobs.list(c.tenant) {
 		encoded = append(encoded, e.current().brief...)
 	}

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"encoding/binary"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -64,4 +65,21 @@ func TestAReplyThatIsNotReadStaysChargedUntilItStalls(t *testing.T) {
 		t.Errorf("%d bytes are reserved for the reply", reserved)
 	}
 	servertest.Eventually(t, "the reply is dropped", func() bool { return s.Inner.Reserved() == 0 })
+}
+
+func TestListsOfManyJobsTakeTurns(t *testing.T) {
+	s, p := servertest.Start(t, func(c *server.Config) { c.MaxMemory = 256 << 20 }), small()
+	p.Request.Options.Contrast = []*pb.Contrast{{Terms: []*pb.ContrastTerm{{Column: "gene0", Weight: 1}}}}
+	for range 1000 {
+		s.Create(t, p)
+	}
+	var callers sync.WaitGroup
+	for range 200 {
+		callers.Go(func() {
+			if list, err := s.ListJobs(t.Context(), &pb.ListJobsRequest{}); len(list.GetJobs()) != 1000 || list.Jobs[0].Options.Contrast != nil {
+				t.Errorf("listed %d jobs, %v", len(list.GetJobs()), err)
+			}
+		})
+	}
+	callers.Wait()
 }

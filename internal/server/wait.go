@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 
 	pb "github.com/screend/screend/gen/screend/v1"
@@ -20,9 +21,7 @@ func (s *Server) WaitJob(ctx context.Context, req *pb.WaitJobRequest) (*pb.WaitJ
 	}
 	for waited := false; ; waited = true {
 		passEnded, err := e.watch(req.Pass)
-		switch {
-		case c.recheck() != nil:
-			return nil, c.recheck()
+		switch err = cmp.Or(c.recheck(), err); {
 		case err != nil:
 			return nil, err
 		case passEnded == nil:
@@ -51,5 +50,8 @@ func (e *entry) watch(pass int32) (passEnded chan struct{}, err error) {
 	if e.view.done() || e.view.ended(pass) {
 		return nil, nil
 	}
-	return e.passEnded, e.verdict()
+	if e.verdict != nil {
+		return nil, e.verdict.err
+	}
+	return e.passEnded, nil
 }
