@@ -175,3 +175,15 @@ func TestEveryFormatGivesOneAnswer(t *testing.T) {
 		})
 	}
 }
+
+func TestMissingCodesInEveryFormat(t *testing.T) {
+	c := enterCohort(t)
+	c.x[5][3], c.x[70][9] = -9, -9
+	save(t, "y.npy", npyOf("<f8", "False", fmt.Sprint(samples, ","), c.y[:]))
+	want := solve(t, save(t, "x.csv", strings.ReplaceAll(c.csv(0, features), "-9", "NA")), "--y=y.npy", "--sigma=1", "-k4")
+	for _, name := range []string{
+		save(t, "f4.npy", arrayOf[float32](c, "<f4", "False")), save(t, "i1.npy", arrayOf[int8](c, "|i1", "True")), save(t, "x.mtx", c.matrixMarket()),
+	} {
+		wantClose(t, solve(t, name, "--y=y.npy", "--sigma=1", "-k4", "--missing=-9"), want, "index", 1e-9)
+	}
+}

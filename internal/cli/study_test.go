@@ -102,7 +102,7 @@ func TestStudyFilesReadAsTheirCleanTwins(t *testing.T) {
 		".traw": {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\tf_1_s%d", 0, studied) + geneRows("\t", "1\tg#\t0\t1#\tA\tG", ""), "p": "FID IID y" + sampleRows("f_1 s# {y}")},
 			"t --y=p", plain, ".traw"},
 		".raw and no header": {files{"t.raw": "FID IID PAT MAT SEX PHENOTYPE g0 g1 g2 g3 g4" + sampleRows("# # 0 0 2 -9 {genes}"), "p": sampleRows("# # {y}")[1:]}, "t.raw --y=p", plain, ""},
-		".traw by IID":       {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\t0_s%d", 0, studied) + geneRows("\t", "1\tg#\t0\t1#\tA\tG", "")}, "t --y=y.csv", plain, ""},
+		".traw by IID":       {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\t0_%d", 0, studied) + geneRows("\t", "#\tg#\t0\t1#\tA\tG", ""), "p": "n,y" + sampleRows("#,{y}")}, "t --y=p", plain, ""},
 		"read counters": {files{"t": "gene" + sampleNames + "|N_unmapped" + across(",", outcomeOf) + geneRows(",", "g#", "") + "|__no_feature" + across(",", ageOf)},
 			"t --y=y.csv", plain, `"N_unmapped", "__no_feature"`},
 		"GCT": {files{"t": "#1.3|5\t14\t0\t1|id" + tabbedNames + "|y" + strings.Replace(across("\t", outcomeOf), fmt.Sprint(outcomeOf(0)), "-666", 1) + geneRows("\t", "g#", ""), "gap.csv": gap},

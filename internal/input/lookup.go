@@ -75,7 +75,7 @@ func (f *files) expand(names []string) {
 		fitting := []string{covariate}
 		if slices.Contains(f.patterns, covariate) {
 			fitting = slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-				isResponse := name == f.Response && !(madeUpName.MatchString(name) && f.covariates.has(name))
+				isResponse := name == f.Response && (!madeUpName.MatchString(name) || !f.covariates.has(name))
 				return !source.Matches(covariate, name) || isResponse || name == f.Weights || name == f.Event
 			})
 		}

@@ -213,7 +213,7 @@ func adaptive[F float32 | float64, I int32 | int64](c cursor, out []byte, count 
 		least, width := I(c.little(size)), int(c.little(1))
 		unpack(digits[:len(vector)], c.take((len(vector)*width+7)/8), uint(width))
 		for i := range vector {
-			vector[i] = F(F(least+digits[i])*up) * down
+			vector[i] = F(least+digits[i]) * up * down
 		}
 		for places := cursor(c.take(2 * exceptions)); len(places) > 0; {
 			vector[places.little(2)] = block.View[F](c.take(size))[0]

@@ -49,7 +49,7 @@ type coding struct {
 type extent struct{ nodes, buffers, views int32 }
 
 func (t *arrowTable) readSchema(schema flat) (err error) {
-	if schema.short(schemaEndianness, 0) != 0 {
+	if schema.variant(0) != 0 {
 		return lacking("big-endian numbers")
 	}
 	// Tables that are shared could make a few bytes stand for any number of fields.
@@ -76,7 +76,7 @@ func (t *arrowTable) readSchema(schema flat) (err error) {
 
 func (s *schema) noteDuration(field flat) {
 	if field.smallEnum(fieldTypeTag) == tagDuration {
-		s.durations[validName(string(field.bytes(fieldName)))] = (seconds + unit(field.child(fieldType).short(0, 1)&3)).String()
+		s.durations[validName(string(field.bytes(fieldName)))] = (seconds + unit(field.child(fieldType).variant(1)&3)).String()
 	}
 }
 
@@ -92,17 +92,17 @@ func fieldOf(field flat) arrowField {
 	case tagInt:
 		f.dataType = integerOf(details)
 	case tagFloat:
-		f.dataType = floatType(2 << min(uint64(details.short(0, 0)), 2))
+		f.dataType = floatType(2 << min(uint64(details.variant(0)), 2))
 	case tagBool:
 		f.dataType = dataType{size: 1, form: boolean}
 	case tagDecimal:
 		f.dataType = integerType(details.int32(2, 128), true).asDecimal(details.int32(1, 0))
 	case tagDate:
-		if f.dataType = integerType(64, true).asMoment(milliseconds); details.short(0, 1) == 0 {
+		if f.dataType = integerType(64, true).asMoment(milliseconds); details.variant(1) == 0 {
 			f.dataType = integerType(32, true).asMoment(days)
 		}
 	case tagTimestamp:
-		f.dataType = integerType(64, true).asMoment(seconds + unit(details.short(0, 0)&3))
+		f.dataType = integerType(64, true).asMoment(seconds + unit(details.variant(0)&3))
 	case tagDuration:
 		f.dataType = integerType(64, true)
 	case tagBinary, tagString, tagLargeBinary, tagLargeString, tagBinaryView, tagStringView:
@@ -127,7 +127,7 @@ func (e extent) plusField(field flat, budget *int, depth int) extent {
 		return e.plus(tagInt)
 	}
 	tag := field.smallEnum(fieldTypeTag)
-	if e = e.plus(tag); tag == tagUnion && field.child(fieldType).short(0, 0) == denseMode {
+	if e = e.plus(tag); tag == tagUnion && field.child(fieldType).variant(0) == denseMode {
 		e.buffers++
 	}
 	field.tables(fieldChildren, func(_ int, child flat) { e = e.plusField(child, budget, depth+1) })

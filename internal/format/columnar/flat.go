@@ -12,7 +12,7 @@ const (
 
 	messageType, messageHeader, messageBodyLength = 1, 2, 3
 
-	schemaEndianness, schemaFields, schemaMetadata = 0, 1, 2
+	schemaFields, schemaMetadata = 1, 2
 
 	fieldName, fieldTypeTag, fieldType, fieldDictionary, fieldChildren, fieldMetadata = 0, 2, 3, 4, 5, 6
 
@@ -35,7 +35,9 @@ func (t flat) has(field int) bool       { return t.Offset(slot(field)) != 0 }
 func (t flat) integer(field int) int64  { return t.GetInt64Slot(slot(field), 0) }
 func (t flat) smallEnum(field int) byte { return t.GetByteSlot(slot(field), 0) }
 
-func (t flat) short(field int, usual int16) int64 { return int64(t.GetInt16Slot(slot(field), usual)) }
+// variant reads the enum that a table starts with: a unit, a precision, a mode or a byte order.
+func (t flat) variant(usual int16) int64 { return int64(t.GetInt16Slot(slot(0), usual)) }
+
 func (t flat) int32(field int, usual int32) int64 { return int64(t.GetInt32Slot(slot(field), usual)) }
 
 func (t flat) bytes(field int) []byte {

@@ -1,7 +1,7 @@
 package columnar
 
 import (
-	"cmp"
+	"fmt"
 	"io/fs"
 	"net/url"
 	"os"
@@ -15,8 +15,9 @@ import (
 
 // part is a Parquet file that holds some of a table's rows.
 type part struct {
-	path string
-	keys []key
+	path  string
+	keys  []key
+	order string
 }
 
 // key is a folder such as site=Oslo, which gives all the rows in it a value.
@@ -42,15 +43,17 @@ func findParts(folder string) (parts []part, err error) {
 			return fault.New(fault.InvalidData, "%q is still being written, or its writer failed; wait, or write it again", folder)
 		case hidden && entry.IsDir():
 			return fs.SkipDir
+		case !hidden && !entry.IsDir() && isFolder(path):
+			return fault.New(fault.InvalidData, "%q is a link to a folder, which is not followed; link its files instead", path)
 		case !hidden && !entry.IsDir() && isParquet(path):
-			parts = append(parts, part{path, keysOf(inner)})
+			parts = append(parts, part{path, keysOf(inner), padded(inner)})
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(parts, func(a, b part) int { return compareNaturally(a.path, b.path) })
+	slices.SortStableFunc(parts, func(a, b part) int { return strings.Compare(a.order, b.order) })
 	for _, p := range parts {
 		if !slices.EqualFunc(p.keys, parts[0].keys, func(a, b key) bool { return a.name == b.name }) {
 			return nil, fault.New(fault.InvalidData, "%q and %q are partitioned differently; keep one table in a folder", parts[0].path, p.path)
@@ -90,14 +93,9 @@ func keysOf(inner string) (keys []key) {
 	return keys
 }
 
-var digitsOrNot = regexp.MustCompile(`\d+|\D+`)
+var digits = regexp.MustCompile(`\d+`)
 
-func compareNaturally(a, b string) int {
-	return slices.CompareFunc(digitsOrNot.FindAllString(a, -1), digitsOrNot.FindAllString(b, -1), func(a, b string) int {
-		if a[0]-'0' > 9 || b[0]-'0' > 9 {
-			return strings.Compare(a, b)
-		}
-		a, b = strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
-		return cmp.Or(len(a)-len(b), strings.Compare(a, b))
-	})
+// padded makes the numbers in a path sort by their value.
+func padded(path string) string {
+	return digits.ReplaceAllStringFunc(path, func(number string) string { return fmt.Sprintf("%020s", number) })
 }

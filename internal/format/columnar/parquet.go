@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"io"
+	"maps"
 	"slices"
 	"unsafe"
 
@@ -86,12 +87,19 @@ func (t *parquetTable) addFile(file *mapped.File) error {
 	if err := f.read(); err != nil {
 		return err
 	}
-	if t.index.add(f.pandas, rows); !first {
+	if t.index.add(f.pandas, rows); first {
+		t.leaves = int64(len(f.chunks))
+	}
+	mayHaveDurations := len(t.durations) > 0 || first && slices.ContainsFunc(f.chunks, func(c chunk) bool { return c.dataType == integerType(64, true) })
+	if f.arrow == nil || !mayHaveDurations {
 		return nil
 	}
-	t.leaves = int64(len(f.chunks))
-	if f.arrow != nil && slices.ContainsFunc(f.chunks, func(c chunk) bool { return c.dataType == integerType(64, true) }) {
-		t.findDurations(f.arrow)
+	before := maps.Clone(t.durations)
+	t.findDurations(f.arrow)
+	for name, unit := range before {
+		if t.durations[name] != unit {
+			return fault.New(fault.InvalidData, "%q has %q in %s, but an earlier part has it in %s; write all in one unit", file.Path(), name, t.durations[name], unit)
+		}
 	}
 	return nil
 }

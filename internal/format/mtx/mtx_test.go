@@ -153,3 +153,8 @@ func FuzzOpen(f *testing.F) {
 		opener.Survives(t, source.Request{Path: folder, Take: []string{"CD4"}})
 	})
 }
+
+func TestWhatRWritesForNA(t *testing.T) {
+	path := formattest.Write(t, t.TempDir(), "r.mtx", "%%MatrixMarket matrix coordinate real general\n2 1 2\n1 1 1e308\n2 1 .5\n")
+	formattest.Check(t, formattest.Read(t, formattest.Opener(Open).Open(t, source.Request{Path: path}).Matrix), []formattest.Column{{Name: "x0", Values: []float64{math.NaN(), 0.5}}})
+}

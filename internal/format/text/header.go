@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/screend/screend/internal/fault"
+	"github.com/screend/screend/internal/format/headers"
 	"github.com/screend/screend/internal/format/source"
 )
 
@@ -106,7 +107,8 @@ func (r *reader) inRows(l *layout) bool {
 		return true
 	}
 	first := columnOf(l.rows, l.margin)
-	if l.header == nil || 2*count(first, func(e entry) bool { return r.known[e.text] }) >= max(len(first), 1) {
+	ids := setOf(slices.DeleteFunc(textsOf(first), func(text string) bool { return !r.known[text] }))
+	if l.header == nil || 2*len(ids) >= max(len(first), 1) && l.familiar.At(0).Role != headers.Annotation {
 		return false
 	}
 	// Columns that are merely numbered would match any numbered samples.
