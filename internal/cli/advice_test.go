@@ -67,6 +67,7 @@ func TestAdviceGetsPastItsError(t *testing.T) {
 		{"to match rows by position", upright("n,y", "7#,{y}"), "x.csv --y=t --response=y", ""},
 		{"fit both", files{"t": ",g|1,5|2,7|3,4|4,1", "u": ",rank,y|1,3,1.5|2,1,2|3,2,5|4,4,3"}, "t --y=u --response=y", ""},
 		{"may be ids or a covariate", files{"t": "g0,g1,g2,g3,g4" + sampleRows("{genes}"), "c": "n,age" + sampleRows("7#,{age}")}, "t --y=bare.csv --covariates-from=c", ""},
+		{"if its rows are the covariates", files{"c": "id" + sampleNames + "|age" + across(",", ageOf) + "|bmi" + across(",", outcomeOf)}, "x.csv --response=g0 --covariates-from=c", ""},
 		{"has no phenotype", files{"g.fam": sampleRows("0 s# 0 0 1 -9")[1:], "g.bim": "1 v 0 1 A G", "g.bed": "\x6c\x1b\x01\x38\x2f\xb2"}, "g.bed", "--y=y.csv"},
 	} {
 		t.Run(c.says, func(t *testing.T) {

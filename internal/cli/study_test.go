@@ -92,7 +92,9 @@ func TestStudyFilesReadAsTheirCleanTwins(t *testing.T) {
 			"t --y=bare.csv --features-in-rows --covariates=age", adjusted, ""},
 		"featureCounts": {files{"t": "# Program:featureCounts|Geneid\tChr\tStart\tEnd\tStrand\tLength" + tabbedNames + geneRows("\t", "g#\t1;1\t5;9\t7;12\t+;+\t80#", "")},
 			"t --y=bare.csv", plain, "featureCounts"},
-		"QTLtools": {files{"t": "#Chr\tstart\tend\tpid\tgid\tstrand" + tabbedNames + geneRows("\t", "chr1\t1#\t2#\tg#\t7\t+", "")}, "t --y=bare.csv", plain, "QTL"},
+		"saved again by R":      {files{"t": "Geneid Chr Start End Strand Length" + each(" s%d", 0, studied) + geneRows(" ", "1# g# 1 5 9 + 80#", "")}, "t --y=bare.csv", plain, "featureCounts"},
+		"saved again by pandas": {files{"t": ",FID,IID,PAT,MAT,SEX,PHENOTYPE,g0,g1,g2,g3,g4" + sampleRows("#,f,s#,0,0,1,-9,{genes}")}, "t --y=y.csv", plain, ""},
+		"QTLtools":              {files{"t": "#Chr\tstart\tend\tpid\tgid\tstrand" + tabbedNames + geneRows("\t", "chr1\t1#\t2#\tg#\t7\t+", "")}, "t --y=bare.csv", plain, "QTL"},
 		"cBioPortal": {files{
 			"t": "Hugo_Symbol\tEntrez_Gene_Id" + tabbedNames + geneRows("\t", "g#\t9#", ""), "gap.csv": gap,
 			"c": "#Patient\tMonths|#Who\tHow long|#STRING\tNUMBER|#1\t1|PATIENT_ID\ty" + strings.ReplaceAll(strings.Replace(gap[4:], "NA", "[Not Available]", 1), ",", "\t"),

@@ -26,6 +26,9 @@ func (t *table) cure(data roster, common int) string {
 	if cure := source.SpellAlike(without(dataKeys, tableKeys), without(tableKeys, dataKeys), describe(data.path), describe(t.path)); cure != "" {
 		return cure
 	}
+	if t.guessed && t.response == "" && shared(t.names(), data.ids) > 1 {
+		return "if its rows are the covariates, give " + source.Advise("covariates", t.ids...)
+	}
 	if !data.inRows && data.features != nil {
 		header := data.features()
 		if shared(header, t.ids) > 0 {

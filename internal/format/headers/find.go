@@ -7,15 +7,19 @@ import (
 
 // Find gives the layout that a header starts as, with only the columns that this header has, or nil.
 func Find(header []string, isText func(column int) bool) *Layout {
+	rowNames := []Column{}
+	if len(header) > 0 && header[0] == "" { // as R and pandas add them
+		rowNames = append(rowNames, Column{})
+	}
 	for _, layout := range layouts {
-		if layout.Header = fit(layout.Header, header, isText); layout.Header != nil {
+		if layout.Header = fit(rowNames, layout.Header, header, isText); layout.Header != nil {
 			return &layout
 		}
 	}
 	return nil
 }
 
-func fit(columns []Column, header []string, isText func(column int) bool) (present []Column) {
+func fit(present, columns []Column, header []string, isText func(column int) bool) []Column {
 	for _, c := range columns {
 		spellings, at := strings.Split(c.Spellings, "|"), len(present)
 		fits := at < len(header) && slices.ContainsFunc(spellings, func(spelling string) bool {

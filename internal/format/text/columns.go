@@ -1,7 +1,6 @@
 package text
 
 import (
-	"cmp"
 	"strconv"
 
 	"github.com/screend/screend/internal/fault"
@@ -135,7 +134,9 @@ func (t *table) holdColumn(column int, name string, role role) error {
 	case t.asked.IsID(name):
 		t.ids = h
 	case h.column.Role == headers.ID:
-		t.ids = cmp.Or(t.ids, h)
+		if t.ids == nil || isUnnamed(t.ids.name) {
+			t.ids = h
+		}
 	case h.column.Role == headers.Family:
 		t.families = h
 	case t.asked.Names(name):

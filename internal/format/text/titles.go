@@ -89,10 +89,14 @@ func (s *sample) commentedHeader(i int) *line {
 // familiarHeader looks for the header of a known layout, no lower than the line that seems to start the table.
 func (s *sample) familiarHeader(first int) (at int, layout *headers.Layout) {
 	for at, l := range s.lines[:first+1] {
-		if l.width < s.width || !s.fits(l) {
+		names, rows := textsOf(l.head), s.rows(at+1)
+		if !s.fits(l) || l.comment && l.width < s.width {
 			continue
 		}
-		if layout := headers.Find(textsOf(l.head), func(column int) bool { return isText(s.rows(at+1), column) }); layout != nil {
+		if l.width < s.width && slices.ContainsFunc(rows, func(row *line) bool { return row.used == s.width }) {
+			names = slices.Insert(names, 0, "") // over row names
+		}
+		if layout := headers.Find(names, func(column int) bool { return isText(rows, column) }); layout != nil && (l.width >= s.width || at == first) {
 			return at, layout
 		}
 	}
