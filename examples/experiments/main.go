@@ -39,6 +39,7 @@ var experiments = []struct {
 	{"diabetes", diabetesBootstrap},
 	{"methods", coverageByMethod},
 	{"widths", widthsByApproach},
+	{"families", errorsByFamily},
 }
 
 func main() {
@@ -46,7 +47,7 @@ func main() {
 	flag.StringVar(&s.docs, "docs", "docs", "the `folder` that holds experiments.md")
 	flag.StringVar(&s.diabetes, "diabetes", "examples/diabetes.csv", "the diabetes `file`")
 	flag.Float64Var(&s.scale, "scale", 1, "multiplies the number of trials, from 0.001 to 100")
-	flag.Func("only", "redo just one `experiment`: coverage, pivot, ends, diabetes, methods or widths", s.choose)
+	flag.Func("only", "redo just one `experiment`: coverage, pivot, ends, diabetes, methods, widths or families", s.choose)
 	flag.Parse()
 	if flag.NArg() > 0 || !(s.scale >= 0.001 && s.scale <= 100) {
 		flag.Usage()

@@ -115,6 +115,14 @@ func (d design) slopes(response []float64) ([]float64, error) {
 	return beta.RawVector().Data, err
 }
 
+// ownSlopes is slopes for each column alone.
+func (d design) ownSlopes(response []float64) (slopes []float64) {
+	for j := range d.columns() {
+		slopes = append(slopes, floats.Dot(d.column(j), response)/floats.Dot(d.column(j), d.column(j)))
+	}
+	return slopes
+}
+
 // outcome is a reported coefficient and its true value.
 type outcome struct {
 	*pb.Coefficient
@@ -132,6 +140,9 @@ func (d design) outcomes(y, mean []float64, options *pb.Options) ([]outcome, err
 		model = model.centred()
 	}
 	truths, err := model.slopes(mean)
+	if r.Target == pb.Target_TARGET_MARGINAL {
+		truths, err = model.ownSlopes(mean), nil
+	}
 	if err != nil {
 		return nil, err
 	}

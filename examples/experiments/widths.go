@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,7 +15,8 @@ import (
 const (
 	wideSamples, wideColumns = 500, 20000
 	wideK, wideSignals       = 10, 5
-	wideSlope                = 6 // standard errors
+	wideSlope                = 6      // standard errors
+	wideThreshold            = 2.5e-4 // passes five noise columns on average, so about k in all
 	selectingSamples         = wideSamples * 80 / 100
 )
 
@@ -24,10 +26,12 @@ const (
 	exactApproach
 	onePassApproach
 	randomizedApproach
+	columnApproach
+	thresholdApproach
 	splitApproach
 )
 
-var approachNames = []string{"naive z", "exact", "`--one-pass`", "`--randomize 0.25`", "80/20 split"}
+var approachNames = []string{"naive z", "exact", "`--one-pass`", "`--randomize 0.25`", "`--condition column`", "`--threshold 2.5e-4`", "80/20 split"}
 
 // interval is what the table needs to know of one interval.
 type interval struct {
@@ -60,9 +64,15 @@ func (w *wideTrial) record(approach int, full *pb.Coefficient, lower, upper, tru
 
 func (w *wideTrial) conditional(approach int, seed int64) error {
 	options := wideOptions()
-	options.OnePass = approach == onePassApproach
-	if approach == randomizedApproach {
+	switch approach {
+	case onePassApproach:
+		options.OnePass = true
+	case randomizedApproach:
 		options.Randomize, options.Seed = proto.Float64(0.25), &seed
+	case columnApproach:
+		options.Condition = pb.Condition_CONDITION_COLUMN
+	case thresholdApproach:
+		options.K, options.Threshold = nil, proto.Float64(wideThreshold)
 	}
 	found, err := w.x.outcomes(w.y, w.mean, options)
 	for _, o := range found {
@@ -106,7 +116,7 @@ func compareApproaches(x design, rng *rand.Rand) ([]interval, error) {
 			return nil, err
 		}
 	}
-	err := w.split()
+	err := errors.Join(w.conditional(columnApproach, 0), w.conditional(thresholdApproach, 0), w.split())
 	return w.intervals, err
 }
 
@@ -141,5 +151,5 @@ func widthsByApproach(s study) (string, error) {
 			t = append(t, approachRow(name, approach, all, trials))
 		}
 	}
-	return fmt.Sprintf("%v\nEach row is from all %d intervals of each of %d trials.", t, wideK, trials), nil
+	return fmt.Sprintf("%v\nEach row is from all intervals of %d trials.", t, trials), nil
 }
