@@ -3,9 +3,9 @@ VENV := $(CURDIR)/.venv/bin
 BUF := go tool -modfile=tools/go.mod buf
 GOLANGCI := go tool -modfile=tools/lint/go.mod golangci-lint
 GENERATED := gen internal/kernel clients/python/src/screend/v1 clients/r/inst
-R_READY := Rscript -e 'for (p in c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite", "survival")) loadNamespace(p)' >/dev/null 2>&1
+R_READY := Rscript -e 'find.package(c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite", "survival", "generics", "Biobase", "SummarizedExperiment"))' >/dev/null 2>&1
 
-.PHONY: build test test-go test-python test-r race cross lint breaking generate check-generated bench
+.PHONY: build test test-go test-python test-r r-package race cross lint breaking generate check-generated bench
 
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -19,8 +19,12 @@ test-python: build .venv/ready
 	SCREEND_BINARY=$(CURDIR)/bin/screend SCREENCTL_BINARY=$(CURDIR)/bin/screenctl $(VENV)/pytest clients/python
 
 test-r: build
-	@if $(R_READY); then SCREEND_TEST_BIN=$(CURDIR)/bin sh clients/r/check.sh test; \
+	@if $(R_READY); then SCREEND_TEST_BIN=$(CURDIR)/bin sh clients/r/check.sh test && $(MAKE) r-package; \
 	else echo "The R client was NOT tested: R or a package that it needs is absent (see docs/r.md)."; test -z "$(CI)"; fi
+
+# A binary package for this platform, with the server inside.
+r-package:
+	sh clients/r/check.sh package bin
 
 race:
 	go test -race ./internal/job ./internal/server ./internal/server/store ./internal/client ./internal/format/spool ./internal/wire

@@ -1,7 +1,8 @@
 #!/bin/sh
-# Usage: check.sh lint | test
+# Usage: check.sh lint | test | package FOLDER
 # "test" runs R CMD check, which installs the package and tests it against a real server.
 # It takes screend and screenctl from the folder SCREEND_TEST_BIN, or else builds them.
+# "package" writes a binary package to FOLDER, once it has run a job with nothing but R on the PATH.
 set -eu
 
 package=$(cd "$(dirname "$0")" && pwd)
@@ -12,7 +13,7 @@ trap 'exit 130' INT TERM
 
 lint() {
 	# lintr finds the functions of other files in the installed package.
-	R CMD INSTALL --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
+	R CMD INSTALL --no-configure --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
 		{ cat "$scratch/log"; exit 1; }
 	cd "$package"
 	R_LIBS="$scratch${R_LIBS:+:$R_LIBS}" Rscript -e \
@@ -36,8 +37,23 @@ check() {
 	! grep -E '^Status:.*(ERROR|WARNING)' screend.Rcheck/00check.log
 }
 
+binary_package() {
+	mkdir -p "$1" "$scratch/built" "$scratch/library" "$scratch/path"
+	destination=$(cd "$1" && pwd)
+	cd "$scratch"
+	R CMD INSTALL --build --library=built "$package"
+	R CMD INSTALL --library=library screend_*
+	# R's own start-up needs these.
+	for tool in Rscript sh sed uname which rm; do ln -s "$(command -v "$tool")" path/; done
+	env -u SCREEND_BINARY PATH="$scratch/path" R_LIBS="$scratch/library${R_LIBS:+:$R_LIBS}" Rscript -e \
+		'stopifnot(identical(names(coef(screend::screen(mpg ~ ., mtcars, k = 2))), c("wt", "cyl")))'
+	mv screend_* "$destination"
+	ls "$destination"/screend_*
+}
+
 case ${1:-} in
 lint) lint ;;
 test) check ;;
-*) echo "usage: $0 lint | test" >&2 && exit 2 ;;
+package) binary_package "${2:?give a folder}" ;;
+*) echo "usage: $0 lint | test | package FOLDER" >&2 && exit 2 ;;
 esac

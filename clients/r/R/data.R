@@ -6,6 +6,21 @@
 #   check(positions)    refuses columns that cannot be features
 #   encode(positions)   the fields of a Block that hold those columns' values
 #   bytes               each column's size in a Block, or one size for all
+#   table, notes        a container's variables of its samples, and what was assumed about it
+as_data <- function(x, features_in_rows, assay) {
+  if (!is.null(features_in_rows)) check_flag(features_in_rows, "features_in_rows")
+  if (!is_container(x)) {
+    if (!is.null(assay)) fail_option("`assay` is for a SummarizedExperiment or an ExpressionSet")
+    return(new_data(x, isTRUE(features_in_rows)))
+  }
+  if (isFALSE(features_in_rows)) {
+    fail_option("this kind of `x` always has its features in rows; leave out `features_in_rows`")
+  }
+  container_data(x, assay)
+}
+
+variable_names <- function(data) c(names(data$table), data$names)
+
 new_data <- function(x, features_in_rows) {
   reader <- if (is.data.frame(x)) {
     if (features_in_rows) transposed_frame_reader(x) else frame_reader(x)
@@ -13,13 +28,10 @@ new_data <- function(x, features_in_rows) {
     matrix_reader(x, features_in_rows)
   } else if (isS4(x) && inherits(x, "dgCMatrix")) {
     sparse_reader(x, features_in_rows)
+  } else if (is_lazy_matrix(x)) {
+    lazy_reader(x, features_in_rows)
   } else {
-    fail_data("`x` must be a matrix, a data frame or a dgCMatrix, not ", quoted(class(x)[1]),
-              "; convert it with ", if (isS4(x) && inherits(x, "sparseMatrix")) {
-                "as(as(as(x, \"dMatrix\"), \"generalMatrix\"), \"CsparseMatrix\")"
-              } else {
-                "as.matrix()"
-              })
+    refuse_kind(x)
   }
   sides <- if (features_in_rows) 2:1 else 1:2
   labels <- list(row_ids(x), colnames(x))[sides]
@@ -30,6 +42,16 @@ new_data <- function(x, features_in_rows) {
     numbered = is.data.frame(x) && is.null(labels[[1]]),
     check = function(positions) NULL, bytes = 8 * shape[1]
   ), reader)
+}
+
+refuse_kind <- function(x) {
+  cure <- if (isS4(x) && inherits(x, "sparseMatrix")) {
+    "as(as(as(x, \"dMatrix\"), \"generalMatrix\"), \"CsparseMatrix\")"
+  } else {
+    "as.matrix()"
+  }
+  fail_data("`x` must be a matrix, a data frame, a dgCMatrix, a SummarizedExperiment or an ",
+            "ExpressionSet, not ", quoted(class(x)[1]), "; convert it with ", cure)
 }
 
 row_ids <- function(table) {

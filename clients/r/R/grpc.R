@@ -6,6 +6,7 @@ call_once <- function(server, method, body) {
   scheme <- if (server$tls) "https" else "http"
   url <- sprintf("%s://%s/screend.v1.ScreenService/%s", scheme, server$authority, method)
   reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
+  if (inherits(reply, "error") && is_interruption(reply)) interrupt_again()
   # After an early refusal libcurl reports a broken stream, though the status did arrive.
   headers <- curl::parse_headers_list(curl::handle_data(handle)$headers)
   status <- strtoi(c(headers[["grpc-status"]], NA)[1], 10L)
@@ -13,6 +14,18 @@ call_once <- function(server, method, body) {
   if (inherits(reply, "error")) fail_transport(server, conditionMessage(reply))
   if (is.na(status)) fail_transport(server, paste("HTTP", reply$status_code, "is not gRPC"))
   RProtoBuf::read(descriptor_of(paste0(method, "Response")), unframed(server, reply$content))
+}
+
+# During a call, curl takes Ctrl-C for itself and reports only this error.
+is_interruption <- function(error) {
+  grepl("aborted by (an application )?callback|callback aborted", conditionMessage(error),
+        ignore.case = TRUE)
+}
+
+# What R does on Ctrl-C: offers it to the handlers, then returns to the top level.
+interrupt_again <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  invokeRestart("abort")
 }
 
 new_grpc_handle <- function(server, body) {

@@ -52,7 +52,7 @@ liveness_check <- function(process) {
 
 find_binary <- function() {
   chosen <- Sys.getenv("SCREEND_BINARY")
-  binary <- if (nzchar(chosen)) path.expand(chosen) else unname(Sys.which("screend"))
+  binary <- if (nzchar(chosen)) path.expand(chosen) else installed_binary()
   if (utils::file_test("-f", binary) && utils::file_test("-x", binary)) {
     return(normalizePath(binary))
   }
@@ -60,8 +60,17 @@ find_binary <- function() {
     fail("START_FAILED", "SCREEND_BINARY is ", quoted(chosen),
          ", which is not a program; set it to the path of screend")
   }
-  fail("START_FAILED", "screend is not on the PATH; run `go install ./cmd/screend` in a clone ",
-       "of its repository, set SCREEND_BINARY to its path, or give `server`")
+  fail("START_FAILED", "screend is not in this package, and not on the PATH; install the package ",
+       "from a clone with Go at hand, set SCREEND_BINARY to the program, or give `server`")
+}
+
+# The package's own comes first. Sys.which() would start a shell, and ignore Ctrl-C meanwhile.
+installed_binary <- function() {
+  folders <- c(system.file("bin", package = "screend"),
+               strsplit(Sys.getenv("PATH"), .Platform$path.sep, fixed = TRUE)[[1]])
+  name <- if (.Platform$OS.type == "windows") "screend.exe" else "screend"
+  paths <- file.path(folders[nzchar(folders)], name)
+  c(paths[utils::file_test("-f", paths) & utils::file_test("-x", paths)], "")[1]
 }
 
 private_address <- function(folder) {

@@ -91,16 +91,19 @@ coef.screend_result <- function(object, adjusted = FALSE, ...) {
 }
 
 confint.screend_result <- function(object, parm, level = object$level, ...) {
-  if (!is_number(level) || abs(level - object$level) > 1e-12) {
-    fail_option("these intervals are at level ", object$level,
-                "; for another, call screen() again with that `level`",
-                if (!is.null(object$seed)) paste0(" and `seed = ", all_digits(object$seed), "`"))
-  }
+  check_level(object, level)
   table <- object$coefficients
   tails <- 100 * c(1 - level, 1 + level) / 2
   labels <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
   ends <- matrix(c(table$ci_lower, table$ci_upper), ncol = 2, dimnames = list(table$name, labels))
   if (missing(parm)) ends else ends[selected_rows(table, parm), , drop = FALSE]
+}
+
+check_level <- function(result, level) {
+  if (!is_number(level) || abs(level - result$level) > 1e-12) {
+    fail_option("these intervals are at level ", result$level,
+                "; for another, update() the result with that `level`")
+  }
 }
 
 selected_rows <- function(table, parm) {

@@ -6,13 +6,13 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
                    randomize = NULL, seed = NULL, target = NULL,
                    server = NULL, progress = interactive(),
                    condition = NULL, threshold = NULL, contrast = NULL,
-                   family = NULL, event = NULL, weights = NULL) {
-  given <- setdiff(names(match.call())[-1], "")
-  if (is_graphics_call(given, if (!missing(x)) x, y)) {
+                   family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL) {
+  call <- match.call()
+  if (is_graphics_call(setdiff(names(call)[-1], ""), if (!missing(x)) x, y)) {
     return(invisible(do.call(graphics::screen, c(if (!missing(x)) list(x), y, list(...)))))
   }
   check_no_extras(...)
-  if (missing(x)) fail_option("`x` is needed: a matrix, a data frame or a dgCMatrix")
+  if (missing(x)) fail_option("`x` is needed: a matrix, a data frame or a formula")
   family <- family_name(family)
   options <- list(
     method = enum_number("Method", method, "method"),
@@ -22,7 +22,6 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
     sigma = check_number(sigma, "sigma"),
     level = check_number(level, "level"),
     null_value = check_number(null, "null"),
-    no_intercept = !check_flag(intercept, "intercept"),
     no_standardize = !check_flag(standardize, "standardize"),
     one_pass = check_flag(one_pass, "one_pass"),
     contenders = check_whole(contenders, "contenders", 1),
@@ -35,20 +34,57 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
     family = enum_number("Family", family, "family")
   )
   check_flag(progress, "progress")
-  data <- new_data(x, check_flag(features_in_rows, "features_in_rows"))
-  excluded <- excluded_positions(data, exclude)
-  variables <- gather_variables(
-    data, y, check_string(response, "response"),
-    list(covariates = covariates, event = event, weights = weights),
-    check_string(id, "id"), excluded
+  given <- sort_inputs(x, y, data)
+  model <- list(
+    data = as_data(given$x, if (!missing(features_in_rows)) features_in_rows, assay),
+    y = given$y, response = check_string(response, "response"),
+    others = list(covariates = covariates), intercept = check_flag(intercept, "intercept")
   )
-  if (variables$surv) options$family <- enum_number("Family", surv_family(family), "family")
-  features <- new_features(data, c(variables$taken, excluded))
-  request <- c(code_variables(variables, intercept),
-               options = do.call(new_message, c("Options", options)))
-  result <- new_result(run_job(as_server(server), request, features, progress), features, request)
+  model$excluded <- excluded_positions(model$data, exclude)
+  if (is.null(given$formula)) {
+    model$others <- c(model$others, list(event = event, weights = weights))
+  } else {
+    call[[given$formula_at]] <- given$formula
+    model <- with_formula(model, given$formula, list(
+      event = list(code = substitute(event), value = function() event),
+      weights = list(code = substitute(weights), value = function() weights)
+    ))
+  }
+  job <- prepare_job(model, check_string(id, "id"), options, family)
+  server <- as_server(server)
+  answer <- run_job(server, job$request, job$features, progress)
+  result <- new_result(answer, job$features, job$request)
+  attr(result, "call") <- repeatable_call(call, server)
   signal_warnings(result)
   result
+}
+
+# A formula may stand before its data, as in lm(), or after them, as in a pipe.
+sort_inputs <- function(x, y, data) {
+  is_formula <- c(x = inherits(x, "formula"), y = inherits(y, "formula"))
+  if (!any(is_formula)) {
+    if (!is.null(data)) fail_option("`data` goes with a formula, as in screen(y ~ ., data = d)")
+    return(list(x = x, y = y))
+  }
+  tables <- Filter(Negate(is.null), c(list(x, y)[!is_formula], list(data)))
+  if (length(tables) != 1 || all(is_formula)) {
+    fail_option("a formula needs `data`, once, as in screen(y ~ . | age, data = d, k = 5)")
+  }
+  list(x = tables[[1]], formula = list(x, y)[is_formula][[1]],
+       formula_at = names(which(is_formula)))
+}
+
+# The fields of the request, and the features to send after it.
+prepare_job <- function(model, id, options, family) {
+  variables <- gather_variables(model$data, model$y, model$response, model$others, id,
+                                model$excluded)
+  if (variables$surv) options$family <- enum_number("Family", surv_family(family), "family")
+  options$no_intercept <- !model$intercept
+  list(
+    features = new_features(model$data, c(variables$taken, model$excluded)),
+    request = c(code_variables(variables, model$intercept),
+                options = do.call(new_message, c("Options", options)))
+  )
 }
 
 # Attaching the package masks graphics::screen(n, new), so its calls are passed on.

@@ -4,7 +4,7 @@
 #   ids        the rows' sample ids, or NULL
 #   x_key      the key of x that holds the same ids, or NULL
 #   numbered   whether the rows have only a data frame's automatic numbers
-#   taken      their positions, if they are columns of x itself
+#   taken      if x itself holds them, the positions of those that are among its columns
 #   roles      what each column is: "y", "covariates", "event" or "weights"
 
 # Turns the arguments into variables in the order of x's samples. `others` holds the arguments
@@ -12,10 +12,10 @@
 gather_variables <- function(data, y, response, others, id, excluded) {
   other_names <- unlist(lapply(c(list(y), others), table_names), use.names = FALSE)
   id_position <- which(as_utf8(if (!is.null(id)) data$names) %in% as_utf8(id))
-  if (length(id_position) > 0) {
-    data$ids <- id_text(data$column(positions_of(id, data$names, "id", "`x`")))
+  if (length(id_position) > 0 || any(id %in% names(data$table))) {
+    data$ids <- id_text(own_source(data, id, "id")$columns[[1]])
   } else if (!is.null(id) && !id %in% other_names) {
-    positions_of(id, c(data$names, other_names), "id", "any table")
+    positions_of(id, c(variable_names(data), other_names), "id", "any table")
   }
   by_name <- vapply(others, names_columns, NA, data = data, y = y)
   used <- c(if (is_string(y)) y, response, unlist(others[by_name], use.names = FALSE))
@@ -31,7 +31,7 @@ gather_variables <- function(data, y, response, others, id, excluded) {
   id_position <- setdiff(c(id_position, vapply(x_keys, `[[`, 0, "at")), 0)
   if (length(id_position) > 0) id_position <- c(id_position, row_number_column(data$keys))
   aligned <- align_sources(data, sources)
-  notes <- c(id_notes(data, sources, excluded), aligned$notes)
+  notes <- c(data$notes, id_notes(data, sources, excluded), aligned$notes)
   list(
     columns = aligned$columns, roles = unlist(lapply(sources, `[[`, "roles")),
     surv = isTRUE(sources[[1]]$surv), notes = notes[!duplicated(notes)],
@@ -79,7 +79,7 @@ namesakes <- function(data, sources) {
 names_columns <- function(value, data, y) {
   if (!is.character(value) || !is.null(dim(value))) return(FALSE)
   if (length(value) == data$samples || anyDuplicated(value)) return(FALSE)
-  is.null(names(value)) || all(value %in% c(data$names, table_names(y)))
+  is.null(names(value)) || all(value %in% c(variable_names(data), table_names(y)))
 }
 
 # The response, followed by the `others` that are columns of the table y.
@@ -106,11 +106,15 @@ response_source <- function(data, y, response, id, others) {
   source
 }
 
+# Variables that x holds. A name is sought in its table of samples before its columns.
 own_source <- function(data, names, label, elsewhere = NULL) {
   place <- if (is.null(elsewhere)) "`x`" else "`x` or `y`"
-  positions <- positions_of(names, c(data$names, elsewhere), label, place)
-  columns <- stats::setNames(lapply(positions, data$column), names)
-  list(label = label, columns = columns, taken = positions)
+  listed <- length(data$table)
+  rest <- replace(data$names, data$names %in% names(data$table), NA)
+  found <- positions_of(names, c(names(data$table), rest, elsewhere), label, place)
+  columns <- lapply(found, function(j) if (j <= listed) data$table[[j]] else data$column(j - listed))
+  list(label = label, columns = stats::setNames(columns, names),
+       taken = found[found > listed] - listed)
 }
 
 given_source <- function(data, value, label, id, wanted = NULL) {

@@ -15,11 +15,12 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
        randomize = NULL, seed = NULL, target = NULL,
        server = NULL, progress = interactive(),
        condition = NULL, threshold = NULL, contrast = NULL,
-       family = NULL, event = NULL, weights = NULL)
+       family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL)
 }
 \arguments{
 \item{x}{A numeric or logical matrix, a data frame or a \code{dgCMatrix}, with a row for each
-  sample. A missing cell takes its column's mean.}
+  sample; a \code{SummarizedExperiment} or an \code{ExpressionSet}; or a formula, with \code{data}.
+  A missing cell takes its column's mean.}
 \item{y}{The response: a vector, a data frame or matrix, a right-censored
   \code{survival::Surv}, or the name of a column of \code{x}. Two categories are coded 0 and 1, so
   a factor's second level is the case.}
@@ -67,8 +68,13 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
   time. Values or a column's name, found and matched as \code{covariates} are.}
 \item{weights}{As for \code{\link{lm}}: a sample's noise has variance \code{sigma^2 / weight}, and
   0 drops it. Given as \code{event} is. Not with \code{"binomial"} or \code{"cox"}.}
+\item{data}{With a formula, anything else that \code{x} can be. It may also be the second argument,
+  or the first with the formula second.}
+\item{assay}{The name or position of a container's assay. The default is \code{"exprs"} for an
+  \code{ExpressionSet}, and otherwise the first, with a warning if there are several.}
 \item{server}{An address or a \code{\link{remote_server}}. The default is a private server, started
-  from \env{SCREEND_BINARY} or the \command{screend} on the \env{PATH}, which ends with R.}
+  from \env{SCREEND_BINARY}, the package's own \command{screend} or the one on the \env{PATH}. It
+  ends with R.}
 \item{progress}{Whether to show a progress bar.}
 }
 \details{
@@ -77,10 +83,20 @@ samples are left out with a warning. A column of ids that both share serves as n
 refused until \code{id} names it. Otherwise they are paired by position. An order that could
 be read in two ways is refused.
 
+In a container, features are rows, and names of variables are sought in the table of samples first.
+
 This function masks \code{graphics::screen}, and passes on calls such as \code{screen(2)}.
 }
+\section{Formulas}{
+A formula reads \code{response ~ features | covariates}, as in
+\code{log(y) ~ . - id | age + factor(site)}. The features are names of columns joined by \code{+} and
+\code{-}, where \code{.} is every column that the rest of the model does not use. The response and
+the covariates are any terms of \code{\link{lm}} but offsets; \code{strata} and its kind are refused.
+\code{- 1} or \code{0 +} removes the intercept. \code{weights} and \code{event} may be expressions in
+the columns of \code{data}. Variables from outside \code{data} are paired with it by position.
+}
 \value{
-A \code{\link{screend_result}}. Its warnings are also signalled, with the class
+A \code{\link{screend_result}}, which also has \code{\link{screend_accessors}}. Its warnings are also signalled, with the class
 \code{screend_warning} and a \code{code}. Errors have the class \code{screend_error}, and a \code{reason} such as
 \code{"NO_ANSWER"} that also gives a class, \code{screend_no_answer}.
 }
@@ -88,9 +104,8 @@ A \code{\link{screend_result}}. Its warnings are also signalled, with the class
 Lee and Taylor (2014), \emph{Exact Post Model Selection Inference for Marginal Screening}.
 }
 \examples{
-if (nzchar(Sys.which("screend")) || nzchar(Sys.getenv("SCREEND_BINARY"))) {
-  fit <- screen(mtcars, "mpg", k = 3, randomize = 0.25, seed = 1)
-  print(fit)
-  confint(fit)
-}
+tryCatch(screend_start_failed = conditionMessage, {
+  print(screen(mtcars, "mpg", k = 3, randomize = 0.25, seed = 1))
+  confint(screen(mpg ~ . | wt, data = mtcars, k = 3, condition = "column"))
+})
 }

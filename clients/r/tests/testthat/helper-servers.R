@@ -1,7 +1,7 @@
 # The skips serve a copy of the package that is checked away from the repository.
 # check.sh fails on any of them.
 need_server <- function() {
-  found <- nzchar(Sys.getenv("SCREEND_BINARY")) || nzchar(Sys.which("screend"))
+  found <- nzchar(Sys.getenv("SCREEND_BINARY")) || nzchar(screend:::installed_binary())
   testthat::skip_if_not(found, "screend is not on the PATH")
 }
 

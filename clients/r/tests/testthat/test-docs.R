@@ -5,6 +5,7 @@ fenced <- function(lines, language) {
 }
 
 test_that("the manual's examples run, and print what it shows", {
+  for (package in c("generics", "survival")) skip_if_not_installed(package)
   page <- readLines(repository_file("docs", "r.md"))
   examples <- repository_file("examples")
   withr::local_envvar(SCREEND_SERVER = local_secure_server()$address)

@@ -52,5 +52,6 @@ test_that("a missing or broken program is explained", {
   Sys.chmod(program, "0700")
   expect_refusal(screen(mtcars, "mpg"), "out of order", "start_failed")
   withr::local_envvar(SCREEND_BINARY = NA, PATH = withr::local_tempdir())
+  skip_if(nzchar(system.file("bin", package = "screend")), "the package has its own server")
   expect_refusal(screen(mtcars, "mpg"), "not on the PATH", "start_failed")
 })

@@ -121,3 +121,33 @@ test_that("a repeat of CreateJob makes no second job", {
   expect_identical(quietly(mtcars, "mpg", server = address)$n, 32L)
   expect_length(jobs_on(address), 0)
 })
+
+test_that("Ctrl-C during a call is an interrupt, never an error to retry", {
+  server <- local_server()
+  # The stopped server keeps R waiting inside curl, where the signal then arrives.
+  waiting_r <- function(call, envir = parent.frame()) {
+    r <- local_r(envir = envir, c(
+      sprintf("server <- remote_server('%s')", server$address),
+      sprintf("pause <- function(signal) tools::pskill(%d, signal)", server$process$get_pid()),
+      "say <- function(text) { writeLines(text); flush(stdout()) }",
+      "wait <- quote(if (endsWith(url, 'Push') && pause(tools::SIGSTOP)) say('waiting'))",
+      "curl <- asNamespace('curl')",
+      "name <- suppressMessages(trace('curl_fetch_memory', wait, print = FALSE, where = curl))",
+      call, "say('went on')"
+    ))
+    expect_identical(next_line(r), "waiting")
+    Sys.sleep(0.3)
+    r$interrupt()
+    Sys.sleep(0.3)
+    server$process$resume()
+    r
+  }
+  call <- "screen(mtcars, 'mpg', server = server)"
+  r <- waiting_r(sprintf("tryCatch(%s, interrupt = function(e) say('interrupted'))", call))
+  expect_identical(next_line(r), "interrupted")
+  r <- waiting_r(sprintf("try(%s)", call))
+  expect_identical(next_line(r), character())
+  r$wait()
+  expect_gt(r$get_exit_status(), 0)
+  expect_length(jobs_on(server$address), 0)
+})
