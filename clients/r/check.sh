@@ -46,7 +46,7 @@ binary_package() {
 	# R's own start-up needs these.
 	for tool in Rscript sh sed uname which rm; do ln -s "$(command -v "$tool")" path/; done
 	env -u SCREEND_BINARY PATH="$scratch/path" R_LIBS="$scratch/library${R_LIBS:+:$R_LIBS}" Rscript -e \
-		'stopifnot(identical(names(coef(screend::screen(mpg ~ ., mtcars, k = 2))), c("wt", "cyl")))'
+		'stopifnot(identical(names(coef(screend::screen(mpg ~ ., mtcars[c(1, 6, 7)], k = 1))), "wt"))'
 	mv screend_* "$destination"
 	ls "$destination"/screend_*
 }

@@ -33,7 +33,7 @@ sigma_line <- function(result) {
     "refitted-cv" = "estimated by refitted cross-validation",
     result$sigma_source
   )
-  paste0("Noise level (sigma)", if (isTRUE(result$weighted)) " at weight 1", ": ",
+  paste0("Noise level (sigma)", if (isTRUE(result$weighted)) " at a weight of 1", ": ",
          figures(result$sigma, 4), ", ", source, ".")
 }
 
@@ -55,6 +55,9 @@ reading_lines <- function(result) {
            "; the naive ones ignore it."),
     if (result$target == "marginal") paste("Each estimate is the", slope, "on that column alone."),
     if (has_ratios(result)) "Ratios are per unit of the column; coef() and confint() give logs.",
+    if (NROW(result$contrasts) > 0) {
+      "A contrast's interval holds if it was chosen without seeing the estimates."
+    },
     law_line(result),
     if (!result$exact) "After one pass, the intervals may be wider than a second would make them."
   )
@@ -63,7 +66,7 @@ reading_lines <- function(result) {
 # NULL where the law is exact.
 law_line <- function(result) {
   if ("not-normal" %in% result$warning_codes) {
-    "The intervals assume normal noise, which is a poor approximation here."
+    "The intervals are approximate: they assume normal noise, and may be far off."
   } else if (has_ratios(result)) {
     paste0("The intervals are approximate, from the likelihood of ", word_for(result, "law"), ".")
   } else if (identical(result$family, "empirical")) {

@@ -27,8 +27,8 @@ plot.screend_result <- function(x, units = "raw", xlim = NULL, xlab = NULL, main
   graphics::plot.new()
   graphics::plot.window(xlim, c(0.5, nrow(table) + 0.5), if (as_ratios) "x" else "", yaxs = "i")
   draw_rows(table, labels, size, columns = min(rows, nrow(x$coefficients)))
-  graphics::title(main = main, line = 2.9, ...)
-  graphics::title(xlab = if (is.null(xlab)) axis_title(x, units) else xlab, line = 2.3, ...)
+  if (is.null(xlab)) xlab <- axis_title(x, units)
+  graphics::title(main = main, xlab = xlab, line = 2.6, ...)
   draw_legend(x, rows)
   invisible(x)
 }
@@ -70,7 +70,7 @@ plot_margins <- function(labels, size, titled) {
   line <- graphics::par("csi")
   widest <- max(graphics::strwidth(labels, "inches", cex = size))
   left <- min(widest + line, graphics::par("fin")[1] / 2)
-  c(4.8 * line, left, (if (titled) 4.6 else 2.8) * line, line)
+  c(5 * line, left, (if (titled) 4.6 else 2.8) * line, line)
 }
 
 # The first `columns` rows are columns, and a rule parts them from the contrasts.
@@ -121,7 +121,7 @@ draw_legend <- function(result, rows) {
     paste0(samples_phrase(result), "."),
     if (!is.null(law_line(result))) "Intervals are approximate."
   ))
-  graphics::mtext(footnote, 1, line = 3.5, adj = 1, col = "grey30",
+  graphics::mtext(footnote, 1, line = 3.8, adj = 1, col = "grey30",
                   cex = fitting_size(footnote, 0.9) * graphics::par("cex"))
 }
 

@@ -112,7 +112,9 @@ own_source <- function(data, names, label, elsewhere = NULL) {
   listed <- length(data$table)
   rest <- replace(data$names, data$names %in% names(data$table), NA)
   found <- positions_of(names, c(names(data$table), rest, elsewhere), label, place)
-  columns <- lapply(found, function(j) if (j <= listed) data$table[[j]] else data$column(j - listed))
+  columns <- lapply(found, function(j) {
+    if (j <= listed) data$table[[j]] else data$column(j - listed)
+  })
   list(label = label, columns = stats::setNames(columns, names),
        taken = found[found > listed] - listed)
 }

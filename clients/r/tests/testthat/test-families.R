@@ -157,6 +157,6 @@ test_that("a law that is only an approximation is called one", {
   y <- exp(1.5 * rnorm(500))
   fit <- quietly(x, y)
   expect_true("not-normal" %in% fit$warning_codes)
-  expect_match(printed(fit), "poor approximation")
+  expect_match(printed(fit), "are approximate: they assume normal noise")
   expect_match(printed(quietly(x, y, family = "empirical")), "sigma.*are approximate")
 })
