@@ -1,3 +1,4 @@
+import socket
 import subprocess
 import threading
 import time
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 import screend
+from screend import _access
 from screend._access import Access
 from support import FlakyLink, assert_same, column_blocks
 
@@ -56,6 +58,33 @@ def test_a_slow_iterator_is_not_taken_for_dead(problem, start_server, monkeypatc
         yield X[:, 100:]
 
     assert screend.screen(blocks(), y, server=start_server("--stall-timeout", "1s").address, retry_for=0).p == 300
+
+
+def test_keepalive_goes_on_through_a_long_call(problem, monkeypatch):
+    """The server here speaks only enough HTTP/2 to answer pings, and hangs up after the fifth."""
+    options = dict(_access._CHANNEL_OPTIONS) | {"grpc.keepalive_time_ms": 100, "grpc.http2.bdp_probe": 0}
+    monkeypatch.setattr(_access, "_CHANNEL_OPTIONS", tuple(options.items()))
+    settings, ping, pings = 4, 6, []
+
+    def serve():
+        link, _ = listener.accept()
+        link.settimeout(10)
+        with link, link.makefile("rb") as frames:
+            frames.read(24)  # the preface
+            link.sendall(bytes([0, 0, 0, settings, 0, 0, 0, 0, 0]))
+            while len(pings) < 5:
+                header = frames.read(9)
+                body = frames.read(int.from_bytes(header[:3]))
+                if header[3] in (settings, ping) and not header[4]:
+                    reply = body if header[3] == ping else b""
+                    link.sendall(bytes([0, 0, len(reply), header[3], 1, 0, 0, 0, 0]) + reply)
+                    pings.extend([body] * (header[3] == ping))
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        with pytest.raises(screend.ScreendError, match="cannot reach"):
+            screend.screen(*problem, server=f"127.0.0.1:{listener.getsockname()[1]}")
+    assert len(pings) == 5
 
 
 def test_patience_ends(problem, start_server, folder):

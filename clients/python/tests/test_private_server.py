@@ -116,6 +116,35 @@ print(call())
     assert not list(Path(folder).iterdir())
 
 
+@pytest.mark.parametrize("setting", [None, "1"])
+def test_a_block_function_may_fork_workers_that_call_us(folder, monkeypatch, setting):
+    script = """
+import faulthandler, multiprocessing
+from screend import _link
+faulthandler.dump_traceback_later(100, exit=True)
+X = np.random.default_rng(0).normal(size=(200, 3000))
+
+def blocks():
+    for start in range(0, 3000, 1000):
+        yield X[:, start : start + 1000]
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            assert not _link._open  # so the worker has no connection of ours
+            pool.apply(call)
+
+forked = screend.screen(blocks, X[:, 2500] + X[:, 1], k=2, sigma=1, one_pass=True, retry_for=0)
+print(forked.p, sorted(c.name for c in forked.coefficients))
+"""
+    if setting:
+        monkeypatch.setenv("GRPC_ENABLE_FORK_SUPPORT", setting)
+    with python(script, folder) as process:
+        assert process.stdout.read() == "3000 ['x1', 'x2500']\n"
+    assert process.returncode == 0
+    deadline = time.monotonic() + 30
+    while list(Path(folder).iterdir()):  # the workers were killed, so their folders go a moment later
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
 def test_a_server_that_cannot_start(monkeypatch, tmp_path):
     for binary, message in ((tmp_path / "absent", "cannot start"), ("false", "did not start")):
         monkeypatch.setenv("SCREEND_BINARY", str(binary))

@@ -19,6 +19,8 @@ _CHANNEL_OPTIONS = (
     ("grpc.max_reconnect_backoff_ms", 1000),
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 60_000),
+    # By default the pings stop after two with no data between, as during a long FinishPass.
+    ("grpc.http2.max_pings_without_data", 0),
     # gRPC would keep copies of what it sends, in case it has to retry.
     ("grpc.enable_retries", 0),
     # A shared connection would inherit an earlier call's backoff.

@@ -1,17 +1,18 @@
 """Calls to a server: their errors, their retries, and streams fed from the calling thread."""
 
-import queue
 import random
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self, TypeVar
+from functools import partial
+from typing import Any, Self, TypeVar, cast
 
 import grpc
 
 from screend._access import Access
 from screend._errors import InputError, ScreendError
+from screend._feed import Feed
+from screend._link import Link
 from screend._spelling import respelled
 from screend.v1 import screend_pb2 as pb
 from screend.v1.screend_pb2_grpc import ScreenServiceStub
@@ -22,7 +23,6 @@ _SERVICE = f"/{pb.DESCRIPTOR.services_by_name['ScreenService'].full_name}/"
 _PASSING_REASONS = {"OVERLAP", "SERVER_BUSY", "STORAGE_FAILED"}
 _INPUT_REASONS = {"INVALID_OPTION", "INVALID_DATA", "INVALID_BLOCK", "NO_ANSWER"}
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 5.0
-_MESSAGES_AHEAD = 2
 _HEARTBEAT_SECONDS = 10.0
 
 
@@ -43,8 +43,45 @@ def _our_call() -> Iterator[None]:
         raise CallError(error) from None
 
 
+class _Push:
+    """Blocks sent in one call, or in several where a fork ends the one that is open."""
+
+    def __init__(self, start: Callable[[], Feed], header: bytes) -> None:
+        self._start, self._header = start, header
+        self._feed: Feed | None = None
+        self._added = 0
+        self._failure: CallError | None = None
+
+    def open(self) -> Feed:
+        if self._feed is None:
+            self._feed = self._start()
+            self._feed.put(self._header)
+        return self._feed
+
+    def put(self, message: bytes) -> bool:
+        return self._failure is None and self.open().put(message)
+
+    def end_call(self) -> None:
+        if self._feed is not None:
+            try:
+                self._added += self._feed.end().result().columns_added
+            except grpc.RpcError as error:
+                self._failure = CallError(error)
+            self._feed = None
+
+    def finish(self) -> int:
+        self.end_call()
+        if self._failure is not None:
+            raise self._failure
+        return self._added
+
+    def cancel(self) -> None:
+        if self._feed is not None:
+            self._feed.cancel()
+
+
 class Connection:
-    """Open only for the length of one public call, since gRPC's channels do not survive a fork.
+    """Open for the length of one public call.
 
     A server that has never answered is not waited for: its address is more likely wrong.
     """
@@ -52,75 +89,71 @@ class Connection:
     def __init__(self, access: Access, reached: bool = True) -> None:
         self._access, self._reached = access, reached
         self._metadata = access.metadata()
-        self._channel = access.channel()
-        self.stub = ScreenServiceStub(self._channel)
+        self._link = Link(access)
+        self.stub = ScreenServiceStub(cast(grpc.Channel, self._link))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._channel.close()
+        self._link.close()
 
     def call(self, method: Callable[..., T], request: Any) -> T:
         """A unary call, with retries."""
         return self.retry(lambda _: self.call_once(method, request))
 
     def call_once(self, method: Callable[..., T], request: Any, timeout: float | None = None) -> T:
-        with _our_call():
+        with self._link.lock, _our_call():
             return method(request, metadata=self._metadata, timeout=timeout)
 
     def query(self, request: pb.GetQueryRequest) -> bytes:
         def attempt(_: bool) -> bytes:
-            with _our_call():
+            with self._link.lock, _our_call():
                 return b"".join(reply.piece for reply in self.stub.GetQuery(request, metadata=self._metadata))
 
         return self.retry(attempt)
 
-    def send_once(self, method: str, messages: Iterable[bytes]) -> int:
-        """Push or PushSummary, whose replies are alike. Returns the columns added."""
-        start: Any = self._channel.stream_unary(_SERVICE + method, None, pb.PushResponse.FromString).future
-        with self._fed(start, messages, _HEARTBEAT_SECONDS) as call, _our_call():
+    def push_once(self, messages: Iterator[bytes]) -> int:
+        """The first message names the job, and the rest are blocks. Returns the columns added."""
+        push, link = _Push(partial(self._feed, "Push"), next(messages)), self._link
+        try:
+            link.end_call = push.end_call
+            with link.lock:
+                push.open()
+            for message in messages:  # runs the user's code, which may fork
+                with link.lock:
+                    if not push.put(message):
+                        break
+            with link.lock:
+                return push.finish()
+        finally:
+            with link.lock:
+                link.end_call = None
+                push.cancel()
+
+    def push_summary_once(self, messages: Iterable[bytes]) -> int:
+        with self._fed(partial(self._feed, "PushSummary"), messages) as call, _our_call():
             return int(call.result().columns_added)
 
     def scan_once(self, messages: Iterable[bytes]) -> bytes:
-        start: Any = self._channel.stream_stream(_SERVICE + "Scan", None, pb.ScanResponse.FromString)
-        with self._fed(start, messages, None) as call, _our_call():
+        start = self._link.stream_stream(_SERVICE + "Scan", None, pb.ScanResponse.FromString)
+        with self._fed(lambda: Feed(partial(start, metadata=self._metadata), None), messages) as call, _our_call():
             return b"".join(reply.piece for reply in call)
 
+    def _feed(self, method: str) -> Feed:
+        """Push or PushSummary, whose replies are alike."""
+        start: Any = self._link.channel().stream_unary(_SERVICE + method, None, pb.PushResponse.FromString).future
+        return Feed(partial(start, metadata=self._metadata), _HEARTBEAT_SECONDS)
+
     @contextmanager
-    def _fed(self, start: Callable[..., Any], messages: Iterable[bytes], heartbeat: float | None) -> Iterator[Any]:
-        """Makes messages on this thread while gRPC's sends them.
-
-        On gRPC's thread, the user's code would lose its exceptions, Ctrl-C and anything bound to a thread.
-        """
-        outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        room = threading.Semaphore(_MESSAGES_AHEAD)
-
-        def requests() -> Iterator[bytes]:
-            while True:
-                try:
-                    message = outbox.get(timeout=heartbeat)
-                except queue.Empty:
-                    yield b""  # tells the server that a slow producer is still alive
-                    continue
-                if message is None:
-                    return
-                room.release()
-                yield message
-
-        call = start(requests(), metadata=self._metadata)
-        try:
-            call.add_done_callback(lambda _: room.release(_MESSAGES_AHEAD + 1))
-            for message in messages:
-                room.acquire()
-                if call.done():
-                    break
-                outbox.put(message)
-            outbox.put(None)
-            yield call
-        finally:
-            call.cancel()  # before the stream can end, so that a broken call counts for nothing
-            outbox.put(None)
+    def _fed(self, start: Callable[[], Feed], messages: Iterable[bytes]) -> Iterator[Any]:
+        with self._link.lock:
+            feed = start()
+            try:
+                all(map(feed.put, messages))
+                yield feed.end()
+            finally:
+                feed.cancel()
 
     def retry(self, attempt: Callable[[bool], T]) -> T:
         """Repeats an attempt while its failure may pass, telling it whether it is a repeat."""

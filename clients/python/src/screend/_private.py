@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from contextlib import suppress
 from multiprocessing.util import Finalize
 from pathlib import Path
 
@@ -31,6 +32,21 @@ def find_binary() -> str:
     return binary
 
 
+def _sweep_later(folder: Path) -> list[int]:
+    """Has a shell remove the folder once the pipes returned are closed, since a Pool's workers are killed outright."""
+    if os.name == "nt":
+        return []
+    theirs, ours = os.pipe()
+    script = 'exec 3<&0; (read -r _ <&3; rm -rf -- "$0") &'
+    with suppress(OSError):  # without a shell, only an orderly exit removes it
+        quiet = subprocess.DEVNULL
+        subprocess.run(
+            ["/bin/sh", "-c", script, folder], stdin=theirs, stdout=quiet, stderr=quiet, start_new_session=True
+        )
+    os.close(theirs)
+    return [ours]
+
+
 class PrivateServer:
     """It stops when its standard input closes, which the system sees to however this process ends."""
 
@@ -38,20 +54,25 @@ class PrivateServer:
         binary = find_binary()
         self._folder = Path(tempfile.mkdtemp(prefix="screend-"))  # mode 0700
         flags, token = self._listening_flags()
+        held = _sweep_later(self._folder)
         try:
             self.process = subprocess.Popen(
                 [binary, *flags, "--log-level", "error", "--exit-with-stdin"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 bufsize=0,
+                pass_fds=held,
                 env={k: v for k, v in os.environ.items() if not k.startswith("SCREEND_") or k.startswith(_INHERITED)},
                 # Outside the terminal's or notebook's process group, Ctrl-C does not reach it.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
-            shutil.rmtree(self._folder)
+            shutil.rmtree(self._folder, ignore_errors=True)
             raise ScreendError(f"cannot start the screend server: {error}", "UNAVAILABLE") from None
+        finally:
+            for pipe in held:
+                os.close(pipe)
         # Unlike atexit, this also runs in multiprocessing's children, and never in a fork of its owner.
         self.stop = Finalize(None, self._stop, exitpriority=0)
         try:

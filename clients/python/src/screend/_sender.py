@@ -83,7 +83,7 @@ class Sender:
         def attempt(_: bool) -> int:
             first = with_pass(pb.PushSummaryRequest, self._pass, job_id=self._job_id, sample_key=sample_key)
             rest = pieces(pb.PushSummaryRequest.PIECE_FIELD_NUMBER, summary)
-            return self._connection.send_once("PushSummary", chain([first.SerializeToString()], rest))
+            return self._connection.push_summary_once(chain([first.SerializeToString()], rest))
 
         self.added += self._connection.retry(attempt)
 
@@ -101,7 +101,7 @@ class Sender:
             if again:
                 reply = connection.call_once(connection.stub.GetJob, pb.GetJobRequest(job_id=self._job_id))
                 self.received = self._received_by(reply.job)
-            return connection.send_once("Push", self._messages(missing_blocks(again)))
+            return connection.push_once(self._messages(missing_blocks(again)))
 
         self.added += connection.retry(attempt)
 
