@@ -52,7 +52,7 @@ def test_overlapping_producers_cannot_finish(problem):
 
 def test_push_warns_of_an_unused_index(problem):
     X, y = problem
-    with screend.Job.create(pd.Series(y).rename(str), k=2, sigma=1) as job:
+    with screend.Job.create(pd.Series(y).rename("s{}".format), k=2, sigma=1) as job:
         with pytest.warns(UserWarning, match="by position"):
             job.push(X, 0)
         assert "by position" in job.finish_pass(300).warnings[0]
