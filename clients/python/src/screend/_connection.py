@@ -50,7 +50,7 @@ class _Push:
         self._start, self._header = start, header
         self._feed: Feed | None = None
         self._added = 0
-        self._failure: CallError | None = None
+        self._failure: BaseException | None = None
 
     def open(self) -> Feed:
         if self._feed is None:
@@ -67,6 +67,9 @@ class _Push:
                 self._added += self._feed.end().result().columns_added
             except grpc.RpcError as error:
                 self._failure = CallError(error)
+            except BaseException as interruption:  # such as Ctrl-C, which a fork's hook would swallow
+                self._feed.cancel()
+                self._failure = interruption
             self._feed = None
 
     def finish(self) -> int:
