@@ -36,7 +36,7 @@ func (r *registry) create(ctx context.Context, req *pb.CreateJobRequest) (*entry
 	if err := r.start(ctx, e, req); err != nil {
 		return nil, err
 	}
-	r.config.Log.Info("job created", "job", e.id, "owner", callOf(ctx).tenant.owner, "samples", len(req.Y))
+	r.config.Log.Info("job created", "job", e.id, "samples", len(req.Y))
 	return e, nil
 }
 

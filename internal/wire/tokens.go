@@ -4,6 +4,9 @@ import (
 	"os"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/screend/screend/internal/fault"
 )
 
@@ -17,11 +20,14 @@ type TokenLine struct {
 // ReadTokens reads each line that is neither empty nor a # comment. Its errors never show a token.
 func ReadTokens(path string) ([]TokenLine, error) {
 	text, err := os.ReadFile(path)
+	if err == nil { // PowerShell writes UTF-16
+		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	}
 	if err != nil {
 		return nil, fault.New(fault.InvalidOption, "cannot read the token file: %v", err)
 	}
 	var tokens []TokenLine
-	for i, line := range strings.Split(strings.TrimPrefix(string(text), "\ufeff"), "\n") {
+	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), "\n") {
 		words := strings.Fields(line)
 		if len(words) == 0 || words[0][0] == '#' {
 			continue
