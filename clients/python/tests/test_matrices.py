@@ -97,7 +97,7 @@ WITH_GAPS = {
     "none": lambda X: np.where(np.isnan(X), None, X),
     "nullable": lambda X: frame(X).astype("Int8"),
     "arrow-backed": lambda X: frame(X).astype("int8[pyarrow]"),
-    "decimal": lambda X: frame(X).map(Decimal, na_action="ignore"),
+    "decimal": lambda X: frame(X).apply(lambda column: column.map(Decimal, na_action="ignore")),
     "arrow": lambda X: pa.table(frame(X).astype("Int8")),
     "polars": lambda X: pl.from_pandas(frame(X).astype("Int8")),
     "sparse": sparse.csr_array,

@@ -37,7 +37,7 @@ def dask_source(X: Any, matrix: Matrix, first_index: int, exclude: set[str]) -> 
     if X.numblocks[0] > 1:
         # A column must be whole to be scanned. Narrower chunks keep the joined ones as large as before.
         width = max(max(X.chunks[1]) * max(X.chunks[0]), _FOLD_BYTES // 8 // X.dtype.itemsize) // X.shape[0]
-        X = X.rechunk({0: -1, 1: [*chain.from_iterable(_split(chunk, max(width, 1)) for chunk in X.chunks[1])]})
+        X = X.rechunk({0: -1, 1: tuple(chain.from_iterable(_split(each, max(width, 1)) for each in X.chunks[1]))})
     if (client := _cluster_client()) is None:
         return StreamSource(lambda: _computed(X, matrix.index), first_index, matrix.names, exclude)
     return ClusterSource(client, X, matrix, first_index, exclude)
