@@ -77,11 +77,17 @@ func (a byRow) stride() int {
 }
 
 func (a byRow) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
+	groups, widest := layout.Groups(want.Columns, a.width), 1
+	for group := range groups {
+		_, width := layout.Reach(group)
+		widest = max(widest, width)
+	}
+	a.width = min(a.width, (widest+63)&^63) // a few columns should not pay for clearing whole strips
 	size, stride := a.dtype.encodedSize(), a.stride()
 	room, release := mapped.Scratch(a.workers * a.samples * stride)
 	defer release()
 	var started atomic.Int64
-	err := layout.Each(ctx, a.workers, layout.Groups(want.Columns, a.width), func(s *strip, group block.Ranges) error {
+	err := layout.Each(ctx, a.workers, groups, func(s *strip, group block.Ranges) error {
 		if s.rows == nil {
 			s.rows = room[int(started.Add(1)-1)*a.samples*stride:][:a.samples*stride]
 		}
