@@ -20,14 +20,21 @@ func newEmpirical(d Data) (Family, error) { return empirical{d}, nil }
 
 func (e empirical) Working() Working { return Working{Response: e.Y, Weights: e.Weights} }
 
-func (empirical) Statistics(ctx context.Context, f *Fit) ([]Statistic, fault.Warnings, error) {
+func (e empirical) Statistics(ctx context.Context, f *Fit) ([]Statistic, fault.Warnings, error) {
 	noise, size, err := noiseOf(ctx, f)
 	if err != nil {
 		return nil, nil, err
 	}
 	shape, statistics := newShape(resized(noise, size/f.Sigma)), leastSquares(f)
+	grid := 0.0 // of a response that counts; weights would break it up
+	if e.Weights == nil {
+		grid = gridOf(slices.Clone(e.Y), e.Keep)
+	}
 	return statistics, nil, kernel.Share(ctx, cores(f.Samples(), workerVectors), len(statistics), func(j int) error {
 		statistics[j].Law = shape.law(f.Direction(j), f.Slopes[j].Along/f.Sigma)
+		if grid > 0 { // covariates turn its ties into near ones, which a smooth law would take for strong evidence
+			statistics[j].Margin = grid * f.step(j) / f.Sigma / 2
+		}
 		return nil
 	})
 }

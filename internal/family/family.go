@@ -55,6 +55,7 @@ type Fit struct {
 // Slope is Spread·Along by least squares.
 type Slope struct {
 	Name   string
+	Terms  []Term
 	Spread float64
 	// Along is the direction times Y.
 	Along float64
@@ -62,6 +63,12 @@ type Slope struct {
 	Coordinates []float64
 	// The law need hold only from Lower to Upper, in σ from the statistic.
 	Lower, Upper float64
+}
+
+// Term is a multiple of a member's slope.
+type Term struct {
+	Member int
+	Weight float64
 }
 
 // Statistic is a slope's Along over σ, as measured from its observed value.
@@ -73,7 +80,7 @@ type Statistic struct {
 	Centre, Unit float64
 	// Margin is how near to a statistic that moves in steps a limit may be.
 	Margin float64
-	// Blank says that the data hold nothing on the slope.
+	// Blank says that the data hold nothing on the slope. Estimate is then 0, and StdError infinite.
 	Blank bool
 }
 

@@ -101,7 +101,7 @@ func (s study) statistics(t *testing.T) ([]Statistic, []fault.Code) {
 		own := others[len(others)-1]
 		directions = append(directions, own)
 		f.Slopes = append(f.Slopes, Slope{
-			Spread: 1 / (norms[j] * floats.Dot(own, unit)), Along: floats.Dot(own, f.Y), Coordinates: inBasis(f.Basis, own), Lower: -inf, Upper: inf,
+			Terms: []Term{{j, 1}}, Spread: 1 / (norms[j] * floats.Dot(own, unit)), Along: floats.Dot(own, f.Y), Coordinates: inBasis(f.Basis, own), Lower: -inf, Upper: inf,
 		})
 	}
 	f.Direction = func(j int) []float64 { return directions[j] }

@@ -22,21 +22,24 @@ func (g gaussian) Working() Working {
 	w := Working{Response: g.Y, Weights: g.Weights}
 	if g.twoValued {
 		w.Warnings.Add(fault.TwoValues, "The response has only two values, but the default assumes normal noise, so the intervals and "+
-			"p-values are approximate. `family=binomial` is made for such a response.")
+			"p-values are approximate. Use %s.", g.cure())
 	}
 	return w
+}
+
+func (g gaussian) cure() string {
+	if g.twoValued {
+		return "`family=binomial`, or `family=empirical` if you need `sigma`, `weights` or another `method`"
+	}
+	return "`family=empirical`"
 }
 
 func (g gaussian) Statistics(ctx context.Context, f *Fit) ([]Statistic, fault.Warnings, error) {
 	doubtful, err := tailsDiffer(ctx, f)
 	var warnings fault.Warnings
 	if len(doubtful) > 0 {
-		cure := "`family=empirical`"
-		if g.twoValued && g.Weights == nil {
-			cure = "`family=binomial`"
-		}
 		warnings.Add(fault.NotNormal, "The response is too far from normal for some of these columns, such as %s: their p-values may be "+
-			"far too small, and their intervals miss too often. Use %s.", fault.Names(doubtful[:min(len(doubtful), 3)]), cure)
+			"far too small, and their intervals miss too often. Use %s.", fault.Names(doubtful[:min(len(doubtful), 3)]), g.cure())
 	}
 	return leastSquares(f), warnings, err
 }

@@ -18,8 +18,10 @@ const (
 	maxDirections = 24
 	// nearly is the gain that a refit may leave. K′ is corrected for it to first order.
 	nearly = 1e-3
-	// flat is a curvature that only the ridge could give.
-	flat = 3e-8
+	// Data that hold less than this share of the blur's information leave a slope to the blur alone.
+	drowned = 0.01
+	// usualBlur is a twentieth of a standard error.
+	usualBlur = 1.0 / 400
 )
 
 func likelihoodVectors(terms int) int {
@@ -54,23 +56,19 @@ func refitOf(p point, held []float64) refit {
 	return refit{knot{floats.Dot(held, p.beta), -floats.Dot(p.gradient, tangent), curvature}, p.beta, tangent}
 }
 
-// statistic is the double saddlepoint. unit is the slope at b = 1, and step the column's.
+// statistic is the double saddlepoint. unit is the slope at b = 1, and step the statistic's.
 func (p *profile) statistic(ctx context.Context, slope Slope, unit, step float64) (s Statistic, separates bool) {
-	step *= unit
-	s = Statistic{StdError: unit, Unit: unit, Margin: step / 2, Blank: true}
+	s = Statistic{StdError: math.Inf(1), Unit: unit, Margin: step / 2, Blank: true}
 	if p.hopeless {
 		return s, false
 	}
-	centre := refitOf(p.best, p.held)
-	separates = centre.curvature < flat || math.Abs(floats.Dot(p.held, p.drift)) > separatedDrift*max(1, math.Abs(centre.at))
 	// Adding blur·b²/2 to K leaves tails to a statistic at the end of its range. Unless
 	// the steps ask for more, it must not pull a strong estimate over a twentieth of its error.
-	blur := 1.0 / 400
-	if !separates {
-		blur = min(blur, math.Sqrt(centre.curvature)/20/math.Abs(centre.at))
-	}
-	blur = max(blur, step*step/12)
+	centre := refitOf(p.best, p.held)
+	blur := max(step*step/12, min(usualBlur, math.Sqrt(centre.curvature)/20/math.Abs(centre.at)))
+	separates = centre.curvature < drowned*blur || math.Abs(floats.Dot(p.held, p.drift)) > separatedDrift*max(1, math.Abs(centre.at))
 	if separates {
+		blur = max(blur, usualBlur)
 		var ok bool
 		if centre, ok = p.smoothedMaximum(ctx, blur); !ok {
 			return s, true
@@ -99,7 +97,7 @@ func (p *profile) statistic(ctx context.Context, slope Slope, unit, step float64
 // smoothedMaximum finds where K′(b) + blur·b is 0, starting from b = 0. It fails if K is flat there.
 func (p *profile) smoothedMaximum(ctx context.Context, blur float64) (refit, bool) {
 	r, ok := p.refit(ctx, p.start, p.held, exactly)
-	if !ok || r.curvature < flat && math.Abs(r.t) < math.Sqrt(flat) {
+	if !ok || max(r.curvature, r.t*r.t) < drowned*blur {
 		return r, false
 	}
 	low, high := min(0, -r.t/blur), max(0, -r.t/blur)

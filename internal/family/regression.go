@@ -122,12 +122,8 @@ func (g *regression) Statistics(ctx context.Context, f *Fit) ([]Statistic, fault
 		if all == nil {
 			all, slope.Coordinates = g.fit(ctx, f, [][]float64{f.Direction(j)}), []float64{1}
 		}
-		step := 0.0
-		if j < len(f.Members) {
-			step = stepOf(f, f.Members[j])
-		}
 		p := newProfile(g, all, slope.Coordinates)
-		statistics[j], separates[j] = p.statistic(ctx, slope, slope.Spread/g.scale, step)
+		statistics[j], separates[j] = p.statistic(ctx, slope, slope.Spread/g.scale, f.step(j)/g.scale)
 		return ctx.Err()
 	})
 	if err != nil {
@@ -155,8 +151,8 @@ func (g *regression) warnings(f *Fit, terms int, statistics []Statistic, separat
 		cure = "Only more samples, or fewer covariates if there are any, can help."
 	}
 	if len(blank) > 0 {
-		warnings.Add(fault.SeparatedAlready, "The model's other terms already separate the outcomes, so the data say nothing about %s: "+
-			"the interval is infinite and p is 1. %s", fault.Names(blank), cure)
+		warnings.Add(fault.SeparatedAlready, "The data say nothing about %s, as the model's other terms already decide the outcomes of "+
+			"the samples that could tell: the interval is infinite and p is 1. %s", fault.Names(blank), cure)
 	}
 	if len(f.Slopes) > 0 && g.scarce < eventsPerTerm*terms {
 		warnings.Add(fault.FewEvents, "There are under %d events, or samples of the rarer outcome, for each term of a fit (%d for %d), "+

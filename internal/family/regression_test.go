@@ -169,6 +169,11 @@ func TestSeparation(t *testing.T) {
 		if got, codes = s.statistics(t); got[0].Blank || got[0].StdError > 0.2 || !slices.Equal(codes, []fault.Code{fault.CovariatesSeparate}) {
 			t.Errorf("%v: a batch without the outcome gives %+v with %v", family, got[0], codes)
 		}
+
+		s.x[0] = generate(300, func(i int) float64 { return s.Covariates[0][i] * float64(i%2) })
+		if got, codes = s.statistics(t); !got[0].Blank || got[0].StdError != inf {
+			t.Errorf("%v: a column within that batch has %+v with %v", family, got[0], codes)
+		}
 	}
 }
 
@@ -203,7 +208,7 @@ func TestOtherCodesOfAnOutcomeAreNamed(t *testing.T) {
 	}
 }
 
-func TestStepOfAColumn(t *testing.T) {
+func TestGridOfAColumn(t *testing.T) {
 	rounded := func(v float64) float64 { return float64(float32(v)) }
 	for _, c := range []struct {
 		values []float64
@@ -215,9 +220,10 @@ func TestStepOfAColumn(t *testing.T) {
 		{[]float64{rounded(-0.31), rounded(1.09), rounded(2.49), rounded(-0.31)}, 1.4},
 		{[]float64{0, 1, 70000, 12}, 1},
 		{[]float64{0, 1, math.Sqrt2, math.Pi}, 0},
+		{[]float64{-0.3, 0.1, 0.55, 999999}, 0},
+		{[]float64{1e6, 1e6 + 1, 1e6 + math.Sqrt2, 1e6 + math.Pi}, 0},
 	} {
-		design, _ := adjust.NewDesign([]bool{true, true, true, true}, true, nil, nil)
-		if got := stepOf(&Fit{Design: design}, block.Column{Encoding: block.Float64, Data: block.Bytes(c.values)}); math.Abs(got-c.want) > 1e-6 {
+		if got := gridOf(slices.Clone(c.values), []bool{true, true, true, true}); math.Abs(got-c.want) > 1e-6 {
 			t.Errorf("%v: got %v, want %v", c.values, got, c.want)
 		}
 	}
@@ -236,5 +242,29 @@ func TestAnOverwhelmingHazardRatioIsFinite(t *testing.T) {
 		if lower, upper := interval(got[0]); len(codes) > 0 || !(0.8*slope < lower && lower < slope*1.05 && slope*0.95 < upper && upper < 1.2*slope) {
 			t.Errorf("a slope of %v gives %v (%v to %v) with %v", slope, got[0].Estimate, lower, upper, codes)
 		}
+	}
+}
+
+func TestNoiseBesideColumnsThatSeparateCompletelyIsBlank(t *testing.T) {
+	for seed := range 10 {
+		rng := seeded(seed)
+		s := newStudy(rng, binomial, 0, normals(rng, 150), normals(rng, 150), normals(rng, 150))
+		s.Y = generate(150, func(i int) float64 { return max(0, math.Copysign(1, s.x[0][i]+s.x[1][i])) })
+		if got, _ := s.statistics(t); got[0].Blank || got[1].Blank || !got[2].Blank {
+			t.Errorf("seed %d: got %+v", seed, got)
+		}
+	}
+}
+
+func TestOneHugeCellIsNotSeparation(t *testing.T) {
+	rng := seeded(5)
+	s := newStudy(rng, binomial, 1, normals(rng, 400))
+	first := slices.Index(s.Y, 1)
+	s.x[0][first] = 100
+	want, _ := s.statistics(t)
+	s.x[0][first] = 1e5
+	got, codes := s.statistics(t)
+	if lower, upper := interval(got[0]); len(codes) > 0 || math.Abs(got[0].Estimate/want[0].Estimate-1) > 1e-3 || !(0.5 < lower && upper < 1.6) {
+		t.Errorf("got %v (%v to %v) with %v, want %v", got[0].Estimate, lower, upper, codes, want[0].Estimate)
 	}
 }

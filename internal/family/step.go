@@ -3,27 +3,38 @@ package family
 import (
 	"math"
 	"slices"
-
-	"github.com/screend/screend/internal/block"
 )
 
-// stepOf is the spacing of the grid that a column's values lie on, or 0 if there is none.
-// It is 1 for genotypes and counts, and follows a column that is rescaled.
-func stepOf(f *Fit, column block.Column) float64 {
-	cells := make([]float64, f.Samples())
-	f.Values(cells, column)
+// step is how far a slope's Along moves when one sample's raw response, or residual, moves by 1 and its column by
+// one step of its grid. A contrast takes its columns' steps by their shares in its variance.
+func (f *Fit) step(slope int) float64 {
+	cells, terms := make([]float64, f.Samples()), f.Slopes[slope].Terms
+	var sum, shares float64
+	for _, term := range terms {
+		f.Values(cells, f.Members[term.Member])
+		spread := f.Slopes[term.Member].Spread
+		share := math.Pow(term.Weight*spread/f.Slopes[slope].Spread, 2)
+		sum, shares = sum+share*spread*gridOf(cells, f.Keep()), shares+share
+	}
+	return sum / shares
+}
+
+// gridOf is the spacing of the grid that the kept cells lie on, or 0 if there is none. It is 1 for
+// genotypes and counts, and follows a column that is rescaled. It overwrites the cells.
+func gridOf(cells []float64, keep []bool) float64 {
 	values := cells[:0]
 	for i, v := range cells {
-		if f.Keep()[i] && !math.IsNaN(v) {
+		if keep[i] && !math.IsNaN(v) {
 			values = append(values, v)
 		}
 	}
 	least, most := slices.Min(values), slices.Max(values)
 	// Euclid's algorithm, on values that may have been rounded to float32.
 	const finest, slack = 1e-3, 1e-5
-	step, rounding := most-least, slack*(most-least)
+	step := most - least
 	for _, v := range values {
-		for other := v - least; step >= finest*(most-least); {
+		rounding := slack * min(most-least, math.Abs(v)+math.Abs(least))
+		for other := v - least; step > 0 && step >= finest*(most-least); {
 			if other = math.Abs(other - step*math.Round(other/step)); !(other > rounding) {
 				break
 			}

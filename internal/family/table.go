@@ -13,6 +13,8 @@ type Entry struct {
 	Enum pb.Family
 	// Name is the option that chooses it, as a message says it.
 	Name string
+	// Normal says that its law is the normal one, which takes no memory.
+	Normal bool
 	// Likelihood says that the working response has its own weights and a σ of 1, and is good only for ranking columns.
 	Likelihood bool
 	// Timed says that the response is a time, which needs an event and has no intercept to leave out.
@@ -21,7 +23,7 @@ type Entry struct {
 
 // Table lists the families, the default first.
 var Table = []Entry{
-	{New: newGaussian, Enum: pb.Family_FAMILY_GAUSSIAN, Name: "`family=gaussian`"},
+	{New: newGaussian, Enum: pb.Family_FAMILY_GAUSSIAN, Name: "`family=gaussian`", Normal: true},
 	{New: newEmpirical, Enum: pb.Family_FAMILY_EMPIRICAL, Name: "`family=empirical`"},
 	{New: newBinomial, Enum: pb.Family_FAMILY_BINOMIAL, Name: "`family=binomial`", Likelihood: true},
 	{New: newCox, Enum: pb.Family_FAMILY_COX, Name: "`family=cox`", Likelihood: true, Timed: true},
@@ -53,7 +55,7 @@ func cores(samples, vectors int) int {
 // many slopes, of which one regression has at most terms.
 func (e *Entry) Memory(samples, rank, slopes, terms int) (kept, working int64) {
 	vector := 8 * int64(samples)
-	if e != &Table[0] {
+	if !e.Normal {
 		kept = lawBytes * int64(slopes)
 	}
 	if !e.Likelihood {

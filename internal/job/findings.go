@@ -53,6 +53,9 @@ func (p *problem) findings(ctx context.Context, t *method.Task, s *method.Select
 		}
 		f.noise = noises[j] / t.Sigma
 		slope := family.Slope{Name: f.Name, Spread: target.Spread, Along: along[j], Coordinates: target.Coordinates}
+		for _, term := range target.Terms {
+			slope.Terms = append(slope.Terms, family.Term(term))
+		}
 		slope.Lower, slope.Upper = p.reach(s.Allowed[j], t.Sigma, f.noise)
 		working.Slopes = append(working.Slopes, slope)
 	}

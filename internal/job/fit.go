@@ -23,7 +23,7 @@ type Fitted struct {
 }
 
 // Fit leaves a job as it is if its cost is well within capacity. Otherwise it halves the default contenders, which changes
-// no exact answer, and only if that is not enough the columns that estimate σ. What it returns may still cost too much.
+// no exact answer (but a threshold may then hold fewer hits), and only if that is not enough the columns that estimate σ. What it returns may still cost too much.
 func Fit(req *pb.CreateJobRequest, capacity int64, cost func(Memory) int64) (*Fitted, error) {
 	p, err := checkShape(req)
 	if err != nil {

@@ -14,6 +14,8 @@ import (
 const (
 	maxSamples    = 100_000_000
 	maxCovariates = 10_000
+	// maxFitted is for a likelihood, whose every step costs the square of their number.
+	maxFitted = 1000
 )
 
 var codeForm = regexp.MustCompile(`^[a-z0-9-]{1,64}$`)
@@ -31,6 +33,8 @@ func checkShape(req *pb.CreateJobRequest) (plan, error) {
 		err = fault.New(fault.LimitExceeded, "there are %d samples; the limit is %d", len(req.Y), maxSamples)
 	case len(req.Covariates) > maxCovariates:
 		err = fault.New(fault.LimitExceeded, "there are %d covariates; the limit is %d", len(req.Covariates), maxCovariates)
+	case len(req.Covariates) > maxFitted && p.family.Likelihood:
+		err = fault.New(fault.LimitExceeded, "there are %d covariates; the limit with %s is %d", len(req.Covariates), p.family.Name, maxFitted)
 	case len(req.NoteCodes) > 0 && len(req.NoteCodes) != len(req.Notes),
 		slices.ContainsFunc(req.NoteCodes, func(code string) bool { return !codeForm.MatchString(code) }):
 		err = wrongOption("note_codes must have a code for each note, of at most 64 lower-case letters, digits and hyphens; or leave it out")

@@ -89,6 +89,11 @@ func (f *finding) known() *pb.Coefficient {
 
 func (f *finding) coefficient(r *pb.Result, e truncgauss.Envelope) (*pb.Coefficient, error) {
 	c := f.known()
+	if f.Blank {
+		c.PValue, c.CiLower, c.CiUpper = 1, math.Inf(-1), math.Inf(1)
+		c.NaivePValue, c.NaiveLower, c.NaiveUpper, c.VLower, c.VUpper = 1, c.CiLower, c.CiUpper, c.CiLower, c.CiUpper
+		return c, nil
+	}
 	c.VLower, c.VUpper = f.EstimateAt(f.noise+e.Outer.Lower), f.EstimateAt(f.noise+e.Outer.Upper)
 	if e.Outer.Mirror != 0 {
 		c.VMirror = new(f.EstimateAt(f.noise + e.Outer.Mirror))
@@ -97,16 +102,13 @@ func (f *finding) coefficient(r *pb.Result, e truncgauss.Envelope) (*pb.Coeffici
 		c.RandomizedEstimate = new(f.EstimateAt(f.noise))
 	}
 	report := func(e truncgauss.Envelope, centre, unit float64) (pValue, lower, upper float64) {
-		if f.Blank {
-			return 1, math.Inf(-1), math.Inf(1)
-		}
 		lower, upper = e.Interval(r.Level)
 		return e.PValue((r.NullValue - centre) / unit), centre + lower*unit, centre + upper*unit
 	}
 	c.PValue, c.CiLower, c.CiUpper = report(e, f.Centre, f.Unit)
 	naive := truncgauss.Pivot{Lower: math.Inf(-1), Upper: math.Inf(1)}
 	c.NaivePValue, c.NaiveLower, c.NaiveUpper = report(truncgauss.Envelope{Outer: naive, Inner: naive}, f.Estimate, f.StdError)
-	if median, ok := e.Outer.Median(); ok && !f.Blank {
+	if median, ok := e.Outer.Median(); ok {
 		c.AdjustedEstimate = new(f.Centre + median*f.Unit)
 	}
 	if !usable(c) {
@@ -144,19 +146,26 @@ func (p *problem) warnOfWidths(s *state, all []*pb.Coefficient, warnings *fault.
 	}
 	if len(tied) > 0 {
 		warnings.Add(fault.Tie, "Scores tie at the edge of the selection, as they often do with a 0/1 response or rare variants, so the data "+
-			"say nothing about %s: the interval is infinite and p is 1. `randomize=0.25` breaks ties.", fault.Names(tied))
+			"say nothing about %s: the interval is infinite and p is 1. %s breaks ties.", fault.Names(tied), p.randomizing())
 	}
 	if len(wide) > 0 {
 		warnings.Add(fault.WideIntervals, "Intervals over %d times as wide as the naive ones (%d of %d) come from estimates that lie close to "+
-			"where the selection would change. %s", veryWide, len(wide), len(all), p.shorterIntervals(s.findings))
+			"where the selection would change. %s", veryWide, len(wide), len(all), p.shorterIntervals())
 	}
 }
 
+func (p *problem) randomizing() string {
+	if p.options.OnePass && p.estimatesSigma(p.options) {
+		return "`randomize=0.25`, with `sigma` or without `one_pass`,"
+	}
+	return "`randomize=0.25`"
+}
+
 // shorterIntervals offers to condition on each column alone if no option that shapes the question rules that out.
-func (p *problem) shorterIntervals(findings []finding) string {
-	cure := "`randomize=0.25` keeps all within 2.24 times."
-	if slices.ContainsFunc(findings, func(f finding) bool { return f.Law != nil }) {
-		cure = "`randomize=0.25` shortens them, unless a heavy tail is the cause."
+func (p *problem) shorterIntervals() string {
+	cure := p.randomizing() + " keeps all within 2.24 times."
+	if !p.family.Normal {
+		cure = p.randomizing() + " shortens them, unless a heavy tail is the cause."
 	}
 	byColumn := method.Lookup(p.method.Enum, method.GivenColumn)
 	if p.method.By != 0 || int(p.options.GetK()) > byColumn.MaxK || !byColumn.Takes.Has(method.GivenColumn) {

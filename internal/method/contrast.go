@@ -44,10 +44,10 @@ next:
 				continue next
 			}
 			if wanted.Weight != 0 {
-				target.terms = append(target.terms, term{found[0], wanted.Weight})
+				target.Terms = append(target.Terms, Term{found[0], wanted.Weight})
 			}
 		}
-		slices.SortFunc(target.terms, func(a, b term) int { return cmp.Compare(a.member, b.member) })
+		slices.SortFunc(target.Terms, func(a, b Term) int { return cmp.Compare(a.Member, b.Member) })
 		targets = append(targets, target)
 	}
 	return targets

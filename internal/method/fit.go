@@ -28,20 +28,20 @@ type Fit struct {
 // Target is a sum of the members' slopes, in raw units. It is η'y for η = Spread·direction,
 // and δ moves the response along that unit direction.
 type Target struct {
+	Terms  []Term // by member
 	Spread float64
 	// Coordinates is the direction in the fit's Basis, if it has one.
 	Coordinates []float64
 	// Contrast is its place among those asked for, unless it is a member's own slope.
 	Contrast int
 
-	terms     []term
 	direction []float64 // nil for a marginal slope, as thousands need not be held at once
 }
 
-// term is a multiple of a member's slope.
-type term struct {
-	member int
-	weight float64
+// Term is a multiple of a member's slope.
+type Term struct {
+	Member int
+	Weight float64
 }
 
 // Direction is a target's unit vector. The caller must not change it.
@@ -75,7 +75,7 @@ func (f *Fit) Along(v []float64) (products []float64, err error) {
 func (s *Selection) newFit(t *Task, members []*topk.Contender) *Fit {
 	f := &Fit{Members: members, space: t.Space}
 	for i := range members {
-		f.Targets = append(f.Targets, Target{terms: []term{{i, 1}}})
+		f.Targets = append(f.Targets, Target{Terms: []Term{{i, 1}}})
 	}
 	f.Targets = append(f.Targets, contrastTargets(t.Options.Contrast, members, &s.Warnings)...)
 	return f
@@ -88,12 +88,12 @@ func (s *Selection) adopt(f *Fit) {
 // onUnitSlopes gives a target's factors for the slopes of the unit-norm members, over the largest of them.
 func (f *Fit) onUnitSlopes(target Target) (factors []float64, largest float64) {
 	factors = make([]float64, len(f.Members))
-	for _, term := range target.terms {
-		factors[term.member] = term.weight / f.Members[term.member].Print.Norm
-		largest = max(largest, math.Abs(factors[term.member]))
+	for _, term := range target.Terms {
+		factors[term.Member] = term.Weight / f.Members[term.Member].Print.Norm
+		largest = max(largest, math.Abs(factors[term.Member]))
 	}
-	for _, term := range target.terms {
-		factors[term.member] /= largest
+	for _, term := range target.Terms {
+		factors[term.Member] /= largest
 	}
 	return factors, largest
 }
@@ -114,7 +114,7 @@ func (s *Selection) fitTogether(t *Task, members []*topk.Contender, qr *linalg.Q
 		// A direction has no part along the vectors of Q before its first member's.
 		from := len(members)
 		for _, target := range targets {
-			from = min(from, target.terms[0].member)
+			from = min(from, target.Terms[0].Member)
 		}
 		var directions [][]float64
 		var weights []float64
@@ -141,8 +141,8 @@ func (s *Selection) fitApart(t *Task, members []*topk.Contender) {
 	for _, target := range contrasts {
 		factors, unit := f.onUnitSlopes(target)
 		eta := make([]float64, t.Samples())
-		for _, term := range target.terms {
-			floats.AddScaled(eta, factors[term.member], t.UnitColumn(members[term.member]))
+		for _, term := range target.Terms {
+			floats.AddScaled(eta, factors[term.Member], t.UnitColumn(members[term.Member]))
 		}
 		spread := linalg.Norm(eta)
 		if spread <= linalg.Dependent {

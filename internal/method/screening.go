@@ -81,8 +81,8 @@ func (b *band) setFloors(f *Fit) error {
 	lines, ownCosines := make([]polytope.Line, len(b.winners)), make([]float64, len(f.Members))
 	for j, target := range f.Targets {
 		clear(ownCosines)
-		for _, term := range target.terms {
-			ownCosines[term.member] = term.weight / f.Members[term.member].Print.Norm / target.Spread
+		for _, term := range target.Terms {
+			ownCosines[term.Member] = term.Weight / f.Members[term.Member].Print.Norm / target.Spread
 		}
 		row := 0
 		for i, winner := range b.winners {

@@ -22,9 +22,6 @@ func (l Limits) Intersect(other Limits) Limits {
 	return Limits{max(l.Lower, other.Lower), min(l.Upper, other.Upper)}
 }
 
-// Tied reports whether the response sits on a limit.
-func (l Limits) Tied() bool { return l.Lower == 0 || l.Upper == 0 }
-
 // Keeping narrows the limits so that a line stays at or above 0. Its slope
 // came from vectors whose norms add up to size.
 func (l Limits) Keeping(line Line, size float64) Limits {

@@ -41,10 +41,10 @@ func TestLimitsEndWhereALoserMeetsTheFloor(t *testing.T) {
 
 func TestRoundingMakesNeitherAGapNorASlope(t *testing.T) {
 	floor := Floor{{Level: 3, Slope: 1}}
-	if got := Unbounded().Under(floor, Line{3 - 1e-12, 0.5}, 1); got.Lower != 0 || !got.Tied() {
+	if got := Unbounded().Under(floor, Line{3 - 1e-12, 0.5}, 1); got.Lower != 0 {
 		t.Errorf("a tie gave %v", got)
 	}
-	if got := Unbounded().Under(floor, Line{3, 1 + 1e-13}, 1); !math.IsInf(got.Upper, 1) || got.Tied() {
+	if got := Unbounded().Under(floor, Line{3, 1 + 1e-13}, 1); !math.IsInf(got.Upper, 1) || got.Lower == 0 {
 		t.Errorf("a copy of the winner gave %v", got)
 	}
 }

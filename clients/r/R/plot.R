@@ -39,7 +39,8 @@ plotted_values <- function(table, null, units) {
   values <- table[c("estimate", "adjusted_estimate", "ci_lower", "ci_upper",
                     "naive_lower", "naive_upper")]
   values$null <- null
-  if (units == "raw") values else values / table$std_error
+  # Where the data say nothing, the error is infinite, and so are the ends.
+  if (units == "raw") values else values / pmin(table$std_error, .Machine$double.xmax)
 }
 
 axis_range <- function(table, xlim, as_ratios) {

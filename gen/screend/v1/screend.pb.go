@@ -1166,7 +1166,8 @@ type Coefficient struct {
 	Score float64 `protobuf:"fixed64,3,opt,name=score,proto3" json:"score,omitempty"`
 	// The slope, by least squares or maximum likelihood.
 	Estimate float64 `protobuf:"fixed64,4,opt,name=estimate,proto3" json:"estimate,omitempty"`
-	// Its standard error, ignoring selection.
+	// Its standard error, ignoring selection. Infinite, with an estimate of 0, where the
+	// model's other terms separate the outcomes and so leave nothing to estimate from.
 	StdError float64 `protobuf:"fixed64,5,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"`
 	// Two-sided, against Result.null_value, given the selection.
 	PValue float64 `protobuf:"fixed64,6,opt,name=p_value,json=pValue,proto3" json:"p_value,omitempty"`

@@ -81,7 +81,7 @@ func (a *axis) origin() float64 {
 
 // value puts one of a coefficient's slopes on the scale.
 func (a *axis) value(c *pb.Coefficient, slope float64) float64 {
-	if a.standardized {
+	if a.standardized && !math.IsInf(slope, 0) { // whose standard error may be infinite too
 		return (slope - a.null) / c.StdError
 	}
 	return slope

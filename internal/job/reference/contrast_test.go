@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -52,4 +53,26 @@ func TestAContrastIsThePapersGeneralEta(t *testing.T) {
 			t.Errorf("only %d contrasts were compared", compared)
 		}
 	})
+}
+
+func TestAContrastOfOneColumnIsThatColumnInEveryFamily(t *testing.T) {
+	for seed, family := range []pb.Family{pb.Family_FAMILY_EMPIRICAL, pb.Family_FAMILY_BINOMIAL, pb.Family_FAMILY_COX} {
+		g := seeded(seed)
+		p := g.pose(g.genotypes(120, 300, 0.02), screen, 4)
+		p.options.Family, p.options.Sigma = family, nil
+		if p.y = generate(120, func() float64 { return math.Floor(g.Float64() + 0.2) }); family == pb.Family_FAMILY_COX {
+			p.y, p.event = generate(120, g.ExpFloat64), p.y
+		}
+		columns := p.run(t).Coefficients
+		for _, c := range columns {
+			p.options.Contrast = append(p.options.Contrast, contrastOf(map[string]float64{c.Name: 2}))
+		}
+		for i, got := range p.run(t).Contrasts {
+			rescale(got, 0.5)
+			got.Score, got.Duplicates, got.DuplicateCount = columns[i].Score, columns[i].Duplicates, columns[i].DuplicateCount
+			if field := firstDifference(got, columns[i], 1); field != "" {
+				t.Errorf("%v: %s differs:\n got %v\nwant %v", family, field, got, columns[i])
+			}
+		}
+	}
 }

@@ -643,7 +643,9 @@ class Coefficient(google.protobuf.message.Message):
     estimate: builtins.float
     """The slope, by least squares or maximum likelihood."""
     std_error: builtins.float
-    """Its standard error, ignoring selection."""
+    """Its standard error, ignoring selection. Infinite, with an estimate of 0, where the
+    model's other terms separate the outcomes and so leave nothing to estimate from.
+    """
     p_value: builtins.float
     """Two-sided, against Result.null_value, given the selection."""
     ci_lower: builtins.float
