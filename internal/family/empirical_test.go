@@ -133,3 +133,19 @@ func TestASmallerSigmaShrinksTheBulkButNotAnOutlier(t *testing.T) {
 		t.Errorf("an outlier that was seen at %v is at %v", seen, got)
 	}
 }
+
+func TestAStrongSkewedColumnInFewSamplesIsNoReasonToWarn(t *testing.T) {
+	warned := 0
+	for seed := range 40 {
+		rng := seeded(seed)
+		skewed := func() []float64 { return generate(60, func(int) float64 { return math.Exp(0.7 * rng.NormFloat64()) }) }
+		s := newStudy(rng, pb.Family_FAMILY_GAUSSIAN, 0, skewed(), skewed(), skewed())
+		s.Y = floats.AddScaledTo(s.Y, normals(rng, 60), 3, s.x[0])
+		if _, codes := s.statistics(t); len(codes) > 0 {
+			warned++
+		}
+	}
+	if warned > 4 {
+		t.Errorf("%d of 40 runs with normal noise warn", warned)
+	}
+}
