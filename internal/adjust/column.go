@@ -22,6 +22,7 @@ type column struct {
 	block.Column
 	shift, fill float64
 	codes       [4]float64 // the working value of each genotype code
+	squares     [4]float64 // of those, before any shift by a weighted mean
 	spanned     []float64  // only if the covariates nearly span the column
 	scale       float64    // what keeps its squares in range; nearly always 1
 

@@ -25,6 +25,9 @@ func (d *Design) measureGenotypes(c *column) {
 		c.norm = math.Sqrt((none*one + one*two + 4*none*two) / present)
 	}
 	c.codes = [4]float64{2 - c.shift, mean - c.shift, 1 - c.shift, -c.shift}
+	for code, v := range c.codes {
+		c.squares[code] = v * v
+	}
 }
 
 // dotGenotypes takes each piece of first through all the columns, since it is

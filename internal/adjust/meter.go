@@ -55,6 +55,7 @@ type Meter struct {
 	columns []column
 	varying []int // the loaded columns that the intercept does not span
 	panel   Panel
+	rough   RoughPanel
 	ahead   kernel.Prefetch
 
 	sawMissing bool // in the last column, so probably in the next

@@ -188,19 +188,21 @@ func (m *Meter) stagedSums(c *column) (s sums) {
 	return s
 }
 
-// sumGenotypes stays on the two-bit codes, a piece of the weights at a time as in dotGenotypes.
+// sumGenotypes stays on the two-bit codes.
 func (m *Meter) sumGenotypes(out []sums) {
 	clear(out)
+	m.eachWeightsPiece(len(m.varying), func(at int, weights []float64, from int) {
+		c := &m.columns[m.varying[at]]
+		out[at].add(kernel.DecodeDot(weights, c.Data[from/4:], &c.codes), kernel.DecodeDot(weights, c.Data[from/4:], &c.squares))
+	})
+}
+
+// eachWeightsPiece takes each piece of the weights through so many columns, as dotGenotypes does.
+func (m *Meter) eachWeightsPiece(columns int, visit func(i int, weights []float64, from int)) {
 	weights := m.design.weights
 	for from := 0; from < len(weights); from += scanRows {
-		piece := weights[from:min(from+scanRows, len(weights))]
-		for at, i := range m.varying {
-			c := &m.columns[i]
-			squares := c.codes
-			for code, v := range squares {
-				squares[code] = v * v
-			}
-			out[at].add(kernel.DecodeDot(piece, c.Data[from/4:], &c.codes), kernel.DecodeDot(piece, c.Data[from/4:], &squares))
+		for i := range columns {
+			visit(i, weights[from:min(from+scanRows, len(weights))], from)
 		}
 	}
 }

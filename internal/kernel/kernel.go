@@ -28,12 +28,14 @@ type loops struct {
 	tally         func(x, mask []byte) (ones, twos, threes int)
 	decode        func(dst []float64, x []byte, values *[4]float64)
 	decodeDot     func(v []float64, x []byte, values *[4]float64) float64
+	digitDots     [digitGroup]digitFunc // by the number of vectors, less 1
 }
 
 type (
 	tiles     [][]tileFunc // by len(a)-1, then len(b)-1
 	tileFunc  func(cells []float64, stride int, a [][]float64, aFrom int, b [][]float64, bFrom, rows int, ahead, step uintptr)
 	scanFunc  func(x []byte, v []float64, keep []bool, shift float64) (sum, squares, dot, absent float64, present int)
+	digitFunc func(sums *[digitGroup]int32, x []byte, digits []int8, levels *Levels)
 	widenFunc func(dst []float64, x []byte, keep []bool, shift, fill float64)
 )
 

@@ -227,3 +227,28 @@ func TestChoosingASet(t *testing.T) {
 		}
 	}
 }
+
+func TestDigitDots(t *testing.T) {
+	eachCase(t, func(a *arena, rows int) {
+		rows = rows*(1+rows%9) + 1 // some past a tile
+		vectors := make([][]int8, 1+a.IntN(14))
+		for j := range vectors {
+			for range rows {
+				vectors[j] = append(vectors[j], []int8{127, -127, int8(a.IntN(255) - 127)}[j%3])
+			}
+		}
+		byCode := [][4]uint8{{MaxLevel, MaxLevel, MaxLevel, MaxLevel}, {MaxLevel, uint8(a.IntN(MaxLevel)), 16, 0}}
+		columns, want := [][]byte{a.bytes((rows + 3) / 4), a.bytes((rows + 3) / 4)}, make([]int64, 2*len(vectors))
+		for i, column := range columns {
+			for j, v := range vectors {
+				for r, digit := range v {
+					want[i*len(vectors)+j] += int64(byCode[i][column[r/4]>>(r%4*2)&3]) * int64(digit)
+				}
+			}
+		}
+		got := make([]int64, len(want))
+		if NewDigits(vectors).Dots(got, columns, []Levels{NewLevels(byCode[0]), NewLevels(byCode[1])}); !slices.Equal(got, want) {
+			a.t.Fatalf("%d rows: got %v, want %v", rows, got, want)
+		}
+	})
+}

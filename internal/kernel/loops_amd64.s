@@ -4,6 +4,9 @@
 
 #include "textflag.h"
 
+DATA wordOnes<>+0(SB)/8, $0x0001000100010001
+GLOBL wordOnes<>(SB), RODATA|NOPTR, $8
+
 DATA wideShifts<>+0(SB)/8, $0x0000000000000000
 DATA wideShifts<>+8(SB)/8, $0x0000000000000002
 DATA wideShifts<>+16(SB)/8, $0x0000000000000004
@@ -48,6 +51,579 @@ DATA zeros<>+8(SB)/8, $0x0000000000000000
 DATA zeros<>+16(SB)/8, $0x0000000000000000
 DATA zeros<>+24(SB)/8, $0x0000000000000000
 GLOBL zeros<>(SB), RODATA|NOPTR, $32
+
+// func digitDots1AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots1AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	ADDQ       $0x00000080, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VZEROUPPER
+	RET
+
+// func digitDots2AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots2AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	VXORPD         Y11, Y11, Y11
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	VPMADDUBSW 128(CX), Y6, Y0
+	VPMADDUBSW 160(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 192(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 224(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y11, Y11
+	ADDQ       $0x00000100, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VEXTRACTI128 $0x01, Y11, X0
+	VPADDD       X11, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(DI)
+	VZEROUPPER
+	RET
+
+// func digitDots3AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots3AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	VXORPD         Y11, Y11, Y11
+	VXORPD         Y12, Y12, Y12
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	VPMADDUBSW 128(CX), Y6, Y0
+	VPMADDUBSW 160(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 192(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 224(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y11, Y11
+	VPMADDUBSW 256(CX), Y6, Y0
+	VPMADDUBSW 288(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 320(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 352(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y12, Y12
+	ADDQ       $0x00000180, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VEXTRACTI128 $0x01, Y11, X0
+	VPADDD       X11, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(DI)
+	VEXTRACTI128 $0x01, Y12, X0
+	VPADDD       X12, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 8(DI)
+	VZEROUPPER
+	RET
+
+// func digitDots4AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots4AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	VXORPD         Y11, Y11, Y11
+	VXORPD         Y12, Y12, Y12
+	VXORPD         Y13, Y13, Y13
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	VPMADDUBSW 128(CX), Y6, Y0
+	VPMADDUBSW 160(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 192(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 224(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y11, Y11
+	VPMADDUBSW 256(CX), Y6, Y0
+	VPMADDUBSW 288(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 320(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 352(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y12, Y12
+	VPMADDUBSW 384(CX), Y6, Y0
+	VPMADDUBSW 416(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 448(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 480(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y13, Y13
+	ADDQ       $0x00000200, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VEXTRACTI128 $0x01, Y11, X0
+	VPADDD       X11, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(DI)
+	VEXTRACTI128 $0x01, Y12, X0
+	VPADDD       X12, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 8(DI)
+	VEXTRACTI128 $0x01, Y13, X0
+	VPADDD       X13, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 12(DI)
+	VZEROUPPER
+	RET
+
+// func digitDots5AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots5AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	VXORPD         Y11, Y11, Y11
+	VXORPD         Y12, Y12, Y12
+	VXORPD         Y13, Y13, Y13
+	VXORPD         Y14, Y14, Y14
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	VPMADDUBSW 128(CX), Y6, Y0
+	VPMADDUBSW 160(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 192(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 224(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y11, Y11
+	VPMADDUBSW 256(CX), Y6, Y0
+	VPMADDUBSW 288(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 320(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 352(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y12, Y12
+	VPMADDUBSW 384(CX), Y6, Y0
+	VPMADDUBSW 416(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 448(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 480(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y13, Y13
+	VPMADDUBSW 512(CX), Y6, Y0
+	VPMADDUBSW 544(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 576(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 608(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y14, Y14
+	ADDQ       $0x00000280, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VEXTRACTI128 $0x01, Y11, X0
+	VPADDD       X11, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(DI)
+	VEXTRACTI128 $0x01, Y12, X0
+	VPADDD       X12, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 8(DI)
+	VEXTRACTI128 $0x01, Y13, X0
+	VPADDD       X13, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 12(DI)
+	VEXTRACTI128 $0x01, Y14, X0
+	VPADDD       X14, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 16(DI)
+	VZEROUPPER
+	RET
+
+// func digitDots6AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+// Requires: AVX, AVX2
+TEXT ·digitDots6AVX2(SB), NOSPLIT, $0-64
+	MOVQ           x_base+8(FP), AX
+	MOVQ           digits_base+32(FP), CX
+	MOVQ           x_len+16(FP), DX
+	XORQ           BX, BX
+	MOVQ           levels+56(FP), SI
+	MOVQ           sums+0(FP), DI
+	VPBROADCASTQ   lowNibbles<>+0(SB), Y2
+	VPBROADCASTQ   wordOnes<>+0(SB), Y3
+	VBROADCASTI128 (SI), Y4
+	VBROADCASTI128 16(SI), Y5
+	VXORPD         Y10, Y10, Y10
+	VXORPD         Y11, Y11, Y11
+	VXORPD         Y12, Y12, Y12
+	VXORPD         Y13, Y13, Y13
+	VXORPD         Y14, Y14, Y14
+	VXORPD         Y15, Y15, Y15
+	SUBQ           $0x00000020, DX
+	CMPQ           BX, DX
+	JGT            chunksDone
+
+chunks:
+	VMOVDQU    (AX)(BX*1), Y0
+	VPSRLQ     $0x04, Y0, Y1
+	VPAND      Y2, Y0, Y0
+	VPSHUFB    Y0, Y4, Y6
+	VPSHUFB    Y0, Y5, Y7
+	VPAND      Y2, Y1, Y1
+	VPSHUFB    Y1, Y4, Y8
+	VPSHUFB    Y1, Y5, Y9
+	VPMADDUBSW (CX), Y6, Y0
+	VPMADDUBSW 32(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 64(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 96(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y10, Y10
+	VPMADDUBSW 128(CX), Y6, Y0
+	VPMADDUBSW 160(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 192(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 224(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y11, Y11
+	VPMADDUBSW 256(CX), Y6, Y0
+	VPMADDUBSW 288(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 320(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 352(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y12, Y12
+	VPMADDUBSW 384(CX), Y6, Y0
+	VPMADDUBSW 416(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 448(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 480(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y13, Y13
+	VPMADDUBSW 512(CX), Y6, Y0
+	VPMADDUBSW 544(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 576(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 608(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y14, Y14
+	VPMADDUBSW 640(CX), Y6, Y0
+	VPMADDUBSW 672(CX), Y7, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 704(CX), Y8, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDUBSW 736(CX), Y9, Y1
+	VPADDW     Y1, Y0, Y0
+	VPMADDWD   Y3, Y0, Y0
+	VPADDD     Y0, Y15, Y15
+	ADDQ       $0x00000300, CX
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, DX
+	JLE        chunks
+
+chunksDone:
+	ADDQ         $0x00000020, DX
+	VEXTRACTI128 $0x01, Y10, X0
+	VPADDD       X10, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, (DI)
+	VEXTRACTI128 $0x01, Y11, X0
+	VPADDD       X11, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(DI)
+	VEXTRACTI128 $0x01, Y12, X0
+	VPADDD       X12, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 8(DI)
+	VEXTRACTI128 $0x01, Y13, X0
+	VPADDD       X13, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 12(DI)
+	VEXTRACTI128 $0x01, Y14, X0
+	VPADDD       X14, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 16(DI)
+	VEXTRACTI128 $0x01, Y15, X0
+	VPADDD       X15, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 20(DI)
+	VZEROUPPER
+	RET
 
 // func dots1x1AVX2(cells []float64, stride int, a [][]float64, aFrom int, b [][]float64, bFrom int, rows int, ahead uintptr, step uintptr)
 // Requires: AVX, FMA3, MMX+

@@ -29,6 +29,7 @@ var portable = loops{
 	tally:      tallyPortable,
 	decode:     decodePortable,
 	decodeDot:  decodeDotPortable,
+	digitDots:  everyCount(digitDotsPortable),
 }
 
 func everyShape(f tileFunc) tiles { return tiles{{f, f}, {f, f}, {f, f}, {f, f}} }

@@ -14,7 +14,7 @@ const checkRows = 40
 // so that the results must be equal. It takes microseconds, and guards against
 // a processor or emulator that claims instructions which it gets wrong.
 func agrees(l *loops) bool {
-	return tilesAgree(l) && numbersAgree(l) && genotypesAgree(l)
+	return tilesAgree(l) && numbersAgree(l) && genotypesAgree(l) && digitsAgree(l)
 }
 
 // pattern is small whole numbers that differ with the seed.
@@ -85,4 +85,17 @@ func genotypesAgree(l *loops) bool {
 		return append(dst, set.decodeDot(v, x, values), float64(ones), float64(twos), float64(threes))
 	}
 	return slices.Equal(results(l), results(&portable))
+}
+
+func digitsAgree(l *loops) bool {
+	x, digits := block.Bytes(pattern[int8](2*chunkBytes, 11)), pattern[int8](2*digitGroup*chunkCodes, 12)
+	levels := NewLevels([4]uint8{MaxLevel, 7, 16, 0})
+	for i, loop := range l.digitDots {
+		var got, want [digitGroup]int32
+		loop(&got, x, digits, &levels)
+		if portable.digitDots[i](&want, x, digits, &levels); got != want {
+			return false
+		}
+	}
+	return true
 }

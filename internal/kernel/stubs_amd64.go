@@ -4,6 +4,36 @@
 
 package kernel
 
+// digitDots1AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots1AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
+// digitDots2AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots2AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
+// digitDots3AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots3AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
+// digitDots4AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots4AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
+// digitDots5AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots5AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
+// digitDots6AVX2 is the portable digitDots, for whole chunks.
+//
+//go:noescape
+func digitDots6AVX2(sums *[6]int32, x []byte, digits []int8, levels *[2][16]uint8)
+
 // dots1x1AVX2 is cells[i*stride+j] += a[i][aFrom+r] * b[j][bFrom+r].
 //
 //go:noescape

@@ -36,6 +36,7 @@ var avx2 = loops{
 	tally:      tallyAVX2,
 	decode:     decodeAVX2,
 	decodeDot:  decodeDotAVX2,
+	digitDots:  [digitGroup]digitFunc{digitDots1AVX2, digitDots2AVX2, digitDots3AVX2, digitDots4AVX2, digitDots5AVX2, digitDots6AVX2},
 }
 
 var avx512 = loops{
@@ -70,4 +71,5 @@ var avx512 = loops{
 	tally:      tallyAVX512,
 	decode:     decodeAVX512,
 	decodeDot:  decodeDotAVX512,
+	digitDots:  [digitGroup]digitFunc{digitDots1AVX2, digitDots2AVX2, digitDots3AVX2, digitDots4AVX2, digitDots5AVX2, digitDots6AVX2},
 }

@@ -54,6 +54,15 @@ func (g *Gate) Passes(score Line) bool {
 		math.Abs(g.upper.level*score.Level+g.upper.step*score.Slope) <= g.upper.floor
 }
 
+// PassesWithin reports whether every line that is off by at most the errors passes.
+func (g *Gate) PassesWithin(score, errors Line) bool {
+	return g.lower.passesWithin(score, errors) && g.upper.passesWithin(score, errors)
+}
+
+func (e *end) passesWithin(score, errors Line) bool {
+	return math.Abs(e.level*score.Level+e.step*score.Slope)+e.level*errors.Level+math.Abs(e.step)*errors.Slope <= e.floor
+}
+
 // Clearance is the |score| below which a column of at most this norm passes
 // whatever its slope. It is negative if there is none.
 func (g *Gate) Clearance(norm float64) float64 {

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"math"
 	"slices"
 
 	"github.com/screend/screend/internal/adjust"
@@ -10,9 +11,10 @@ import (
 
 // enforcer is a worker's side of the bands.
 type enforcer struct {
-	limits []polytope.Limits
-	gates  []polytope.Gate // band by band, one for each target
-	slopes []float64
+	limits              []polytope.Limits
+	gates               []polytope.Gate // band by band, one for each target
+	slopes, slopeErrors []float64
+	clearances          *clearances
 
 	dots          []float64 // of the panel's columns with all vectors
 	which, inTier []int
@@ -23,7 +25,8 @@ func newEnforcer(q *Query) enforcer {
 	e := enforcer{
 		limits: slices.Clone(q.Limits),
 		gates:  make([]polytope.Gate, len(q.Bands)*len(q.Limits)),
-		slopes: make([]float64, len(q.Limits)),
+		slopes: make([]float64, len(q.Limits)), slopeErrors: make([]float64, len(q.Limits)),
+		clearances: newClearances(q),
 	}
 	for target := range e.limits {
 		e.setGates(q, target)
@@ -32,6 +35,7 @@ func newEnforcer(q *Query) enforcer {
 }
 
 func (e *enforcer) setGates(q *Query, target int) {
+	e.clearances.forget()
 	for i, band := range q.Bands {
 		e.gates[i*len(e.limits)+target] = band.Floors[target].Gate(e.limits[target])
 	}
@@ -98,6 +102,9 @@ func (e *enforcer) advance(band *Band, dots []float64, weight float64) float64 {
 }
 
 func (e *enforcer) passes(q *Query, dots []float64, weight float64) bool {
+	if e.clearances.clear(q, e.gates, dots, nil, weight) {
+		return true
+	}
 	clear(e.slopes)
 	score := 0.0
 	for i := range q.Bands {
@@ -105,6 +112,30 @@ func (e *enforcer) passes(q *Query, dots []float64, weight float64) bool {
 		gates := e.gates[i*len(e.slopes):][:len(e.slopes)]
 		for target, slope := range e.slopes {
 			if !gates[target].Passes(polytope.Line{Level: score, Slope: slope}) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// surelyPasses is passes for all dots within the errors, at a weight of 1.
+func (e *enforcer) surelyPasses(q *Query, dots, errors []float64) bool {
+	if e.clearances.clear(q, e.gates, dots, errors, 1) {
+		return true
+	}
+	clear(e.slopes)
+	clear(e.slopeErrors)
+	var score, scoreError float64
+	for i := range q.Bands {
+		band := &q.Bands[i]
+		score, scoreError = score+e.advance(band, dots, 1), scoreError+errorOf(band.W, errors)
+		for _, t := range band.V {
+			e.slopeErrors[t.Target] += math.Abs(t.Factor) * errors[t.Vector]
+		}
+		gates := e.gates[i*len(e.slopes):][:len(e.slopes)]
+		for target, slope := range e.slopes {
+			if !gates[target].PassesWithin(polytope.Line{Level: score, Slope: slope}, polytope.Line{Level: scoreError, Slope: e.slopeErrors[target]}) {
 				return false
 			}
 		}

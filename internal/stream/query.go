@@ -41,7 +41,8 @@ type Query struct {
 	Races  []Race
 	Places int
 
-	probes func() (lead *adjust.Probe, tiers []*adjust.Probe)
+	probes     func() (lead *adjust.Probe, tiers []*adjust.Probe)
+	roughProbe func() *adjust.RoughProbe
 }
 
 // Tier is some vectors that matter only to columns whose score on the query's first vector
@@ -78,7 +79,7 @@ func NewRanking(keep int, size float64, terms ...Term) Ranking {
 
 // Band requires |x'w + δ·x'v| ≤ floor(δ) of every column x that lost, where v
 // and the floor depend on the target. To share work, w and each v carry over
-// from the band before, and a band lists only what it adds to them.
+// from the band before, and a band lists only what it adds to them. No vector is in a v twice.
 type Band struct {
 	W       []Term
 	V       []TargetTerm
@@ -103,6 +104,12 @@ func (q *Query) Seal() *Query {
 			tiers, rest = append(tiers, q.NewProbe(rest[:tier.Vectors])), rest[tier.Vectors:]
 		}
 		return q.NewProbe(q.Vectors[:q.Lead]), tiers
+	})
+	q.roughProbe = sync.OnceValue(func() *adjust.RoughProbe {
+		if len(q.Bands)+len(q.Races) == 0 {
+			return q.NewRoughProbe(q.Vectors, len(q.Vectors))
+		}
+		return q.NewRoughProbe(q.Vectors, 1) // the others have unit norm, and the response is far longer
 	})
 	return q
 }

@@ -2,11 +2,13 @@ package stream
 
 import (
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/screend/screend/internal/adjust"
 	"github.com/screend/screend/internal/block"
+	"github.com/screend/screend/internal/kernel"
 	"github.com/screend/screend/internal/topk"
 )
 
@@ -65,6 +67,41 @@ type ranker struct {
 	which []int
 	bids  []bid
 	spare *topk.Contender
+
+	// Where rankings have many terms, their factors for all lead vectors make one product with a panel's dots.
+	factors, rows [][]float64
+	sums          []float64
+}
+
+func newRanker(q *Query, heaps []*sharedHeap) ranker {
+	r := ranker{heaps: heaps, rests: make([]topk.Rest, len(heaps))}
+	if slices.ContainsFunc(q.Rankings, func(r Ranking) bool { return len(r.Terms) > 1 }) {
+		for _, ranking := range q.Rankings {
+			factors := make([]float64, q.Lead)
+			for _, t := range ranking.Terms {
+				factors[t.Vector] += t.Factor
+			}
+			r.factors = append(r.factors, factors)
+		}
+	}
+	return r
+}
+
+// sum gives each of a panel's columns its product with every ranking's vector.
+func (r *ranker) sum(q *Query, p *panel) []float64 {
+	r.sums = slices.Grow(r.sums[:0], len(p.columns)*len(r.heaps))
+	if r.factors != nil {
+		r.rows = slices.AppendSeq(r.rows[:0], slices.Chunk(p.Dots, q.Lead))
+		r.sums = r.sums[:len(r.rows)*len(r.heaps)]
+		kernel.Dots(r.sums, r.rows, r.factors)
+		return r.sums
+	}
+	for i := range p.columns {
+		for j := range q.Rankings {
+			r.sums = append(r.sums, sum(q.Rankings[j].Terms, p.Dots[i*q.Lead:]))
+		}
+	}
+	return r.sums
 }
 
 // bid is a column that reaches one ranking's bar.
@@ -78,14 +115,15 @@ func (r *ranker) rank(q *Query, meter *adjust.Meter, p panel) {
 		return
 	}
 	r.which, r.bids = r.which[:0], r.bids[:0]
+	sums := r.sum(q, &p)
 	for i := range p.columns {
 		if p.Norm[i] == 0 {
 			continue
 		}
-		weight, dots, before := q.Weight(p.Norm[i]), p.Dots[i*q.Lead:(i+1)*q.Lead], len(r.bids)
+		weight, before := q.Weight(p.Norm[i]), len(r.bids)
 		for j, h := range r.heaps {
 			ranking := &q.Rankings[j]
-			score, height := ranking.Grade(sum(ranking.Terms, dots), weight)
+			score, height := ranking.Grade(sums[i*len(r.heaps)+j], weight)
 			if !ranking.reaches(height, weight, h.height()) {
 				r.rests[j].Add(height, weight)
 			} else {
@@ -105,14 +143,14 @@ func (r *ranker) offer(q *Query, p panel, prints []float64) {
 	for _, b := range r.bids {
 		i := r.which[b.nth]
 		c := topk.Contender{
-			Label:  topk.Label{Index: p.block.FirstIndex + int64(p.at+i), Name: block.Name(p.block, p.at+i)},
+			Label:  topk.Label{Index: p.block.FirstIndex + int64(p.place(i)), Name: block.Name(p.block, p.place(i))},
 			Column: p.columns[i],
 			Print:  fingerprint(prints, b.nth, p.Norm[i]),
 			Score:  b.score,
 			Height: b.height,
 		}
 		if len(p.block.Variants) > 0 {
-			c.Variant = p.block.Variants[p.at+i]
+			c.Variant = p.block.Variants[p.place(i)]
 		}
 		// The copy is most of the work, so it happens outside the heap's lock.
 		r.spare = r.heaps[b.ranking].offer(c.Detached(q.Samples(), r.spare))

@@ -20,6 +20,7 @@ type worker struct {
 	ranks   ranker
 	bands   enforcer
 	races   racer
+	sifter  sifter
 	columns []block.Column
 
 	digesting bool
@@ -30,14 +31,23 @@ type panel struct {
 	*adjust.Panel
 	columns []block.Column
 	block   *block.Block // nil for columns held in memory, which are never ranked
-	at      int          // the first column's place in the block
+	at      int          // the first column's place among those given
+	places  []int        // of those given in the block; nil if they are all of it
+}
+
+// place is a column's in the block.
+func (p *panel) place(i int) int {
+	if p.places == nil {
+		return p.at + i
+	}
+	return p.places[p.at+i]
 }
 
 func newWorker(q *Query, heaps []*sharedHeap, fields []field) *worker {
 	return &worker{
 		query: q,
 		meter: q.meters.Get().(*adjust.Meter),
-		ranks: ranker{heaps: heaps, rests: make([]topk.Rest, len(heaps))},
+		ranks: newRanker(q, heaps),
 		bands: newEnforcer(q),
 		races: racer{fields: fields},
 
@@ -61,13 +71,20 @@ func (w *worker) scanBlock(b *block.Block) error {
 }
 
 func (w *worker) scan(b *block.Block, columns []block.Column) error {
+	if w.query.sifts(b) {
+		return w.sift(b, columns)
+	}
+	return w.scanExactly(b, columns, nil)
+}
+
+func (w *worker) scanExactly(b *block.Block, columns []block.Column, places []int) error {
 	lead, _ := w.query.probes()
 	return eachPanel(w.meter, columns, func(at int, columns []block.Column) error {
 		loaded, err := w.meter.Load(columns, lead)
 		if err != nil {
 			return explain(err, b, at)
 		}
-		p := panel{loaded, columns, b, at}
+		p := panel{loaded, columns, b, at, places}
 		w.count(p)
 		w.ranks.rank(w.query, w.meter, p)
 		w.bands.enforce(w.query, w.meter, p)
@@ -87,7 +104,7 @@ func (w *worker) count(p panel) {
 		return
 	}
 	for i := range p.columns {
-		index, c := p.block.FirstIndex+int64(p.at+i), &p.columns[i]
+		index, c := p.block.FirstIndex+int64(p.place(i)), &p.columns[i]
 		if w.query.DigestSums && (c.Encoding == block.Float64 || c.Encoding == block.Float32) {
 			w.census.Digest += digestOf(index, p.Marks[i])
 		} else {

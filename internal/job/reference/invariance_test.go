@@ -188,3 +188,34 @@ func TestLargeMeansLoseNoDigits(t *testing.T) {
 		}
 	})
 }
+
+// Long genotype columns are sifted by rough products, and float ones are not.
+func TestSiftingDoesNotChangeTheAnswer(t *testing.T) {
+	g := seeded(0)
+	const n = 600
+	x := slices.Concat(g.genotypes(n, 900, 0.3), g.genotypes(n, 600, 0.01))
+	complete := g.genotypes(n, 20, 0.1)
+	x = pick(append(x, x[:40]...), g.Perm(len(x)+40))
+	for _, column := range x[:700] {
+		column[g.IntN(n)], column[g.IntN(n)] = math.NaN(), math.NaN()
+	}
+	for seed, change := range []func(*pb.Options){
+		func(*pb.Options) {},
+		func(o *pb.Options) { o.OnePass = true },
+		func(o *pb.Options) { o.Sigma, o.NoIntercept = nil, true },
+		func(o *pb.Options) { o.Condition = pb.Condition_CONDITION_COLUMN },
+		func(o *pb.Options) { o.K, o.Contenders, o.Threshold = nil, nil, new(0.001) },
+		func(o *pb.Options) { o.Method = omp },
+		func(o *pb.Options) { o.Method, o.K, o.Lambda = lasso, nil, new(2.8) },
+	} {
+		p := seeded(seed).pose(complete, screen, 5).withContenders(16).with(change)
+		p.x, p.covariates, p.y[seed] = slices.Concat(x, complete), g.correlated(n, seed%3, 0), math.NaN()
+		want := p.run(t)
+		got := p.mustRunOn(t, p.matrix(block.Genotype, 400))
+		if requireSame(t, p, got, want); got.Passes != want.Passes {
+			t.Errorf("%v: %d passes, want %d", p, got.Passes, want.Passes)
+		}
+		p.weights = g.weights(n)
+		requireSame(t, p, p.mustRunOn(t, p.matrix(block.Genotype, 400)), p.run(t))
+	}
+}
