@@ -55,10 +55,10 @@ func cores(samples, vectors int) int {
 // many slopes, of which one regression has at most terms.
 func (e *Entry) Memory(samples, rank, slopes, terms int) (kept, working int64) {
 	vector := 8 * int64(samples)
-	if !e.Normal {
-		kept = lawBytes * int64(slopes)
+	if e.Normal { // it checks one slope at a time, in the vectors that every job has to spare
+		return 0, vector * int64(min(slopes, maxBeyondDoubt))
 	}
-	if !e.Likelihood {
+	if kept = lawBytes * int64(slopes); !e.Likelihood {
 		return kept, vector * int64(min(slopes, maxBeyondDoubt)+workerVectors*cores(samples, workerVectors))
 	}
 	width, each := int64(rank+terms), likelihoodVectors(rank+terms)

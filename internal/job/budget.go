@@ -80,6 +80,8 @@ func (p plan) footprint(req *pb.CreateJobRequest, cuts *statepb.Cuts) (Memory, e
 		terms = 1
 	}
 	familyKeeps, familyNeeds := p.family.Memory(samples, covariates+1, targets, terms)
+	// A query's vectors are the fit's own directions, so the family may have the half that is counted for them.
+	familyNeeds = max(0, familyNeeds-query/2)
 	width := int64(max(b.Dense, b.perHalf, b.fullFit))
 	memory := Memory{
 		Job:    p.fixedBytes(req) + query + shape.BoardBytes() + carried.BoardBytes() + familyKeeps,
