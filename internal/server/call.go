@@ -72,11 +72,15 @@ func (c *call) watch() { c.watchdog.Reset(c.patience) }
 
 func (c *call) Context() context.Context { return c.ctx }
 
-// recheck refuses a call whose token or authority has been withdrawn since it began.
+// recheck refuses a call whose token or authority has been withdrawn since it began, or given to another tenant.
 func (c *call) recheck() error {
 	if now := c.server.access.Load(); now != c.access {
-		if _, err := now.tenantOfCall(c.ctx); err != nil {
+		t, err := now.tenantOfCall(c.ctx)
+		if err != nil {
 			return err
+		}
+		if t.owner != cmp.Or(now.heirs[c.tenant.owner], c.tenant.owner) {
+			return fault.New(fault.Unauthenticated, "this token was given to another tenant during the call; use one of the job's tenant")
 		}
 		c.access = now
 	}

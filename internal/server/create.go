@@ -82,7 +82,7 @@ func (r *registry) tryPlace(e *entry, tenantLimit int) (earlier *entry, made cha
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.inherit(e)
-	owned := 0
+	owned, taken := 0, ""
 	for other := range r.all {
 		if other.owner != e.owner {
 			continue
@@ -93,14 +93,16 @@ func (r *registry) tryPlace(e *entry, tenantLimit int) (earlier *entry, made cha
 		if made := r.making[other]; made != nil {
 			return nil, made, nil
 		}
-		if other.origin != e.origin {
-			return nil, nil, fault.New(fault.InvalidOption, "`request_id` %q belongs to job %s, which has other data or options; "+
-				"choose another, or delete that job", e.origin.requestID, other.id)
+		if other.origin == e.origin {
+			other.lastUsed = time.Now()
+			return other, nil, nil
 		}
-		other.lastUsed = time.Now()
-		return other, nil, nil
+		taken = other.id // but tokens that joined one tenant may each have used the id
 	}
 	switch {
+	case taken != "":
+		return nil, nil, fault.New(fault.InvalidOption, "`request_id` %q belongs to job %s, which has other data or options; "+
+			"choose another, or delete that job", e.origin.requestID, taken)
 	case tenantLimit > 0 && owned >= tenantLimit:
 		return nil, nil, fault.New(fault.ServerBusy, "your tenant holds its limit of %d jobs; delete finished ones, "+
 			"or raise its max-jobs in the server's token file", tenantLimit)
@@ -109,7 +111,7 @@ func (r *registry) tryPlace(e *entry, tenantLimit int) (earlier *entry, made cha
 	}
 	if r.dir != nil {
 		e.file = r.dir.File(e.id, e.owner)
-		e.file.Created, e.storedOwner = e.created, e.owner
+		e.file.Created = e.created
 	}
 	r.making[e] = make(chan struct{})
 	return nil, nil, nil

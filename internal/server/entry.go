@@ -22,6 +22,8 @@ type entry struct {
 	budget  *budget
 	claim   claim
 	turn    chan struct{}
+	// onDisk is held for each use of the file, so that a rename need not wait for the turn.
+	onDisk sync.Mutex
 
 	mu        sync.Mutex
 	view      *view
@@ -30,9 +32,9 @@ type entry struct {
 	passEnded chan struct{} // closed when a pass ends, or proves unable to
 
 	// Guarded by the registry's lock.
-	owner, storedOwner string
-	users              map[*user]struct{}
-	lastUsed           time.Time
+	owner    string
+	users    map[*user]struct{}
+	lastUsed time.Time
 }
 
 func (e *entry) current() *view {
@@ -97,6 +99,8 @@ func (e *entry) save(ctx context.Context, before *view, next *job.Job, made *ste
 		e.origin.addTo(put)
 		return put, nil
 	}
+	e.onDisk.Lock()
+	defer e.onDisk.Unlock()
 	if next.Done() {
 		return e.file.Compact(changes, room)
 	}

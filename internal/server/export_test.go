@@ -24,6 +24,8 @@ func (s *Server) ReceivedBytes() float64 {
 	return m.GetCounter().GetValue()
 }
 
+func (s *Server) Calls() int64 { return s.calls.Load() }
+
 func (s *Server) Reserved() int64 { return s.budget.reserved() }
 
 func (s *Server) Capacity() int64 { return s.budget.capacity }

@@ -57,27 +57,17 @@ func (r *registry) storeOwner(e *entry) {
 	if e.file == nil || e.damage != nil {
 		return
 	}
+	e.onDisk.Lock()
+	defer e.onDisk.Unlock()
 	r.mu.Lock()
-	owner, moved := e.owner, e.owner != e.storedOwner
+	owner, exists := e.owner, r.entries[e.id] == e
 	r.mu.Unlock()
-	if !moved {
-		return
-	}
-	e.turn <- struct{}{}
-	defer func() { <-e.turn }()
-	r.mu.Lock()
-	exists := r.entries[e.id] == e
-	r.mu.Unlock()
-	if !exists {
+	if !exists || owner == e.file.Owner {
 		return
 	}
 	if err := e.file.Rename(owner); err != nil {
 		r.config.Log.Error("cannot store a job's new owner; keep its old token until a reload succeeds", "job", e.id, "error", err)
-		return
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	e.storedOwner = owner
 }
 
 // unreachable counts the jobs that no caller can name.

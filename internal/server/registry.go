@@ -33,7 +33,7 @@ type user struct {
 
 func (r *registry) newEntry(id, owner string) *entry {
 	return &entry{
-		id: id, owner: owner, storedOwner: owner, budget: r.budget, claim: claim{owner: owner},
+		id: id, owner: owner, budget: r.budget, claim: claim{owner: owner},
 		turn: make(chan struct{}, 1), passEnded: make(chan struct{}), users: map[*user]struct{}{}, lastUsed: time.Now(),
 	}
 }
@@ -177,6 +177,8 @@ func (r *registry) erase(e *entry, event string) error {
 	e.turn <- struct{}{}
 	defer func() { <-e.turn }()
 	if e.file != nil {
+		e.onDisk.Lock()
+		defer e.onDisk.Unlock()
 		if err := e.file.Remove(); err != nil {
 			r.mu.Lock()
 			defer r.mu.Unlock()

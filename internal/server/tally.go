@@ -66,7 +66,8 @@ func (b *budget) tally(s scope, except *claim) tally {
 		if t.held, t.pledged = t.held+c.held, t.pledged+pledged; pledged > 0 {
 			t.jobs++
 		}
-		if c.begun {
+		// A job whose tenant has a limit may be waiting for room within that, which others cannot give.
+		if _, limited := b.limits[c.owner]; c.begun && (s.owner != "" || !limited) {
 			t.wanted = max(t.wanted, c.peak()-pledged)
 		}
 	}

@@ -56,11 +56,15 @@ func readTokens(path string) ([]token, error) {
 		stated := &tenant{owner: ownerName(hash)}
 		err := stated.parse(line.Settings)
 		tenants[stated.owner] = cmp.Or(tenants[stated.owner], stated)
-		if err == nil {
-			err = tenants[stated.owner].join(stated)
-		}
-		if owners[line.Token] = cmp.Or(owners[line.Token], stated.owner); owners[line.Token] != stated.owner && err == nil {
+		owners[line.Token] = cmp.Or(owners[line.Token], stated.owner)
+		switch {
+		case err != nil:
+		case new(tenant).parse([]string{line.Token}) == nil: // which anybody could guess
+			err = errors.New("it lacks its token; put that before the settings")
+		case owners[line.Token] != stated.owner:
 			err = errors.New("an earlier line gives its token to another tenant; keep one of them")
+		default:
+			err = tenants[stated.owner].join(stated)
 		}
 		if err != nil {
 			return nil, fault.New(fault.InvalidOption, "line %d of %q: %v", line.Number, path, err)

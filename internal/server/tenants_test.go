@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"os"
 	"strings"
@@ -18,6 +19,19 @@ func listed(ctx context.Context, t *testing.T, s *servertest.Server) []*pb.Job {
 	list, err := s.ListJobs(ctx, &pb.ListJobsRequest{})
 	must(t, err)
 	return list.Jobs
+}
+
+func createAs(ctx context.Context, t *testing.T, s *servertest.Server, req *pb.CreateJobRequest) string {
+	t.Helper()
+	reply, err := s.CreateJob(ctx, req)
+	must(t, err)
+	return reply.Job.Id
+}
+
+func reload(t *testing.T, s *servertest.Server, file, tokens string) {
+	t.Helper()
+	must(t, os.WriteFile(file, []byte(tokens), 0o600))
+	must(t, s.Inner.Reload())
 }
 
 func TestJobsOfAFirstReleaseTokenOutliveIt(t *testing.T) {
@@ -41,8 +55,7 @@ func TestJobsOfAFirstReleaseTokenOutliveIt(t *testing.T) {
 			write(map[bool]string{true: both, false: tokens}[atStart])
 			s := start()
 			if !atStart {
-				write(both)
-				must(t, s.Inner.Reload())
+				reload(t, s, file, both)
 			}
 			s.Kill()
 			write("fresh tenant=genetics\nsecret-two\n")
@@ -65,6 +78,7 @@ func TestABadTokenFileLeavesTheOldOneInForce(t *testing.T) {
 	s := servertest.Start(t, func(c *server.Config) { c.TokenFile = file })
 	for text, want := range map[string]string{
 		"":                               "no token",
+		" tenant=a max-jobs=5":           "lacks its token",
 		"sec ret":                        "no spaces",
 		"other tenant=../secret":         "lower-case",
 		"other tenant=a tenant=b":        "twice",
@@ -82,21 +96,71 @@ func TestABadTokenFileLeavesTheOldOneInForce(t *testing.T) {
 }
 
 func TestAWithdrawnTokenEndsItsCalls(t *testing.T) {
-	file, p := servertest.File(t, "old tenant=a\n"), small()
-	s, old, fresh := servertest.Start(t, func(c *server.Config) { c.TokenFile = file }), authorized(t, "Bearer old"), authorized(t, "Bearer fresh")
-	created, err := s.CreateJob(old, p.Request)
-	must(t, err)
-	id := created.Job.Id
-	waiting := wait(old, t, s, id, 1)
-	push, err := s.Begin(old, id, 1, p.Blocks[0])
-	must(t, err)
-	awaitScans(t, s, 2)
-	must(t, os.WriteFile(file, []byte("fresh tenant=a\n"), 0o600))
-	must(t, s.Inner.Reload())
-	refused(t, errorOf(push.CloseAndRecv()), fault.Unauthenticated, "does not know")
-	must(t, errorOf(s.Send(fresh, id, 1, p.Blocks[:2]...)))
-	must(t, errorOf(s.FinishPass(fresh, &pb.FinishPassRequest{JobId: id, Pass: 1, Columns: 50})))
-	refused(t, (<-waiting).err, fault.Unauthenticated, "does not know")
+	for remains, want := range map[string]string{"": "does not know", "old tenant=b": "another tenant"} {
+		file, p := servertest.File(t, "old tenant=a\n"), small()
+		s, old, fresh := servertest.Start(t, func(c *server.Config) { c.TokenFile = file }), authorized(t, "Bearer old"), authorized(t, "Bearer fresh")
+		id := createAs(old, t, s, p.Request)
+		waiting := wait(old, t, s, id, 1)
+		push, err := s.Begin(old, id, 1, p.Blocks[0])
+		must(t, err)
+		awaitScans(t, s, 2)
+		reload(t, s, file, "fresh tenant=a\n"+remains)
+		refused(t, errorOf(push.CloseAndRecv()), fault.Unauthenticated, want)
+		must(t, errorOf(s.Send(fresh, id, 1, p.Blocks[:2]...)))
+		must(t, errorOf(s.FinishPass(fresh, &pb.FinishPassRequest{JobId: id, Pass: 1, Columns: 50})))
+		refused(t, (<-waiting).err, fault.Unauthenticated, want)
+	}
+}
+
+func TestAReloadDoesNotWaitForTheEndOfAPass(t *testing.T) {
+	dir, file := t.TempDir(), servertest.File(t, "old=\n")
+	s := servertest.Start(t, func(c *server.Config) { c.TokenFile, c.StateDir = file, dir })
+	defer s.Inner.LockJob(createAs(authorized(t, "Bearer old="), t, s, small().Request))()
+	reload(t, s, file, "old= tenant=a\n")
+	if files := jobFiles(t, dir); !strings.HasSuffix(files[0], ".tenant-a.job") {
+		t.Errorf("the files are %v", files)
+	}
+}
+
+func TestRequestIDsStayApartWhenTheirTenantsJoin(t *testing.T) {
+	file, jobs := servertest.File(t, "0\n1\n2\n"), map[string]*pb.CreateJobRequest{}
+	s := servertest.Start(t, func(c *server.Config) { c.TokenFile = file })
+	for token := range uint64(3) {
+		req := servertest.NewProblem(token, 30, 0, 0).Request
+		req.RequestId = "nightly"
+		jobs[createAs(authorized(t, fmt.Sprint("Bearer ", token)), t, s, req)] = req
+	}
+	reload(t, s, file, "0 tenant=a\n1 tenant=a\n2 tenant=a\n")
+	for range 5 {
+		for id, req := range jobs {
+			if got := createAs(authorized(t, "Bearer 0"), t, s, req); got != id || len(jobs) != 3 {
+				t.Fatalf("got job %s for %s", got, id)
+			}
+		}
+	}
+}
+
+func TestAJobThatWaitsForItsTenantHoldsUpNoOther(t *testing.T) {
+	s := servertest.Start(t, func(c *server.Config) {
+		c.MaxMemory, c.TokenFile = 256<<20, servertest.File(t, "a max-memory=192MiB\nb max-memory=64MiB\n")
+	})
+	a, b := authorized(t, "Bearer a"), authorized(t, "Bearer b")
+	begin := func(contenders int32, p *servertest.Problem) string {
+		p.Request.Options.Contenders = &contenders
+		id := createAs(a, t, s, p.Request)
+		must(t, errorOf(s.Send(a, id, 1, p.Blocks[0])))
+		return id
+	}
+	p := servertest.NewProblem(1, 1000, 200, 5)
+	large := begin(2500, p)
+	for _, id := range []string{begin(1000, p), begin(1000, p), begin(1000, p), begin(1000, p), begin(1000, p), begin(1000, p)} {
+		must(t, errorOf(s.Send(a, id, 1, p.Blocks...)))
+	}
+	refused(t, errorOf(s.Send(a, large, 1, p.Blocks...)), fault.ServerBusy, "your tenant")
+	*p.Request.Options.Contenders = 800
+	id := createAs(b, t, s, p.Request)
+	must(t, errorOf(s.Send(b, id, 1, p.Blocks...)))
+	p.Check(t, resume(b, t, s.API, id, p).Result)
 }
 
 func TestATenantAtItsLimitsTakesNothingFromAnother(t *testing.T) {
@@ -123,10 +187,10 @@ func TestATenantAtItsLimitsTakesNothingFromAnother(t *testing.T) {
 	}
 	alone := len(fill(greedy))
 	refused(t, errorOf(s.CreateJob(greedy, &pb.CreateJobRequest{Y: make([]float64, 33<<17)})), fault.LimitExceeded, "an eighth of the memory of your tenant")
-	for range 200 { // calls that never say anything
+	for range 128 { // calls that never say anything
 		must(t, errorOf(s.Push(greedy)))
 	}
-	servertest.Eventually(t, "its places are taken", func() bool { return errorOf(s.ListJobs(greedy, &pb.ListJobsRequest{})) != nil })
+	servertest.Eventually(t, "its places are taken", func() bool { return s.Inner.Calls() == 128 })
 	refused(t, errorOf(s.ListJobs(greedy, &pb.ListJobsRequest{})), fault.ServerBusy, "your tenant has its limit of 128 calls")
 
 	ids := fill(modest)

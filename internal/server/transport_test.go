@@ -56,14 +56,23 @@ func TestGzipIsHeldToTheSizeThatItStates(t *testing.T) {
 }
 
 func TestAReplyThatIsNotReadStaysChargedUntilItStalls(t *testing.T) {
-	s, p := servertest.Start(t, func(c *server.Config) { c.StallTimeout = time.Second }), servertest.NewProblem(1, 30, 20_000, 1)
-	id := s.Create(t, p.Scattered())
-	must(t, errorOf(s.Send(t.Context(), id, 1, p.Blocks...)))
-	servertest.Dial(t, s.Address, servertest.SmallWindow).AskOnly(t, pb.ScreenService_GetJob_FullMethodName, &pb.GetJobRequest{JobId: id})
-	must(t, errorOf(s.DeleteJob(t.Context(), &pb.DeleteJobRequest{JobId: id})))
-	if reserved := s.Inner.Reserved(); reserved < 20_000*6 {
-		t.Errorf("%d bytes are reserved for the reply", reserved)
+	dir, p := t.TempDir(), servertest.NewProblem(1, 30, 20_000, 1).Scattered()
+	s := startIn(t, dir)
+	ids := []string{s.Create(t, p), s.Create(t, p)}
+	for _, id := range ids {
+		must(t, errorOf(s.Send(t.Context(), id, 1, p.Blocks...)))
 	}
+	askAndDelete := func(id string) {
+		servertest.Dial(t, s.Address, servertest.SmallWindow).AskOnly(t, pb.ScreenService_GetJob_FullMethodName, &pb.GetJobRequest{JobId: id})
+		must(t, errorOf(s.DeleteJob(t.Context(), &pb.DeleteJobRequest{JobId: id})))
+	}
+	each := s.Inner.Reserved() / 2
+	if askAndDelete(ids[0]); s.Inner.Reserved()-each < 20_000*6 {
+		t.Errorf("%d bytes are reserved for the reply", s.Inner.Reserved()-each)
+	}
+	s.Kill()
+	s = servertest.Start(t, func(c *server.Config) { c.StateDir, c.StallTimeout = dir, time.Second })
+	askAndDelete(ids[1])
 	servertest.Eventually(t, "the reply is dropped", func() bool { return s.Inner.Reserved() == 0 })
 }
 
