@@ -154,9 +154,12 @@ func (s *Selection) pursuitQuery(t *Task, p *path) *stream.Query {
 	return q
 }
 
-// checks ranks all columns against the residual of each step that is not yet certain.
+// checks ranks all columns against the residual of each step that is not yet certain. Neighbouring steps
+// rank much the same columns first, so most places go to two steps, whose columns serve the next guess.
 func (s *Selection) checks(t *Task, p *path) []stream.Ranking {
 	last := min(len(p.picks), s.K-1)
+	steps := last - s.Confirmed + 1
+	each := max(1, t.Contenders/8/max(1, steps))
 	var rankings []stream.Ranking
 	for i := s.Confirmed; i <= last; i++ {
 		terms := []stream.Term{{Factor: 1}}
@@ -164,7 +167,12 @@ func (s *Selection) checks(t *Task, p *path) []stream.Ranking {
 			terms = append(terms, stream.Term{Vector: 1 + l, Factor: p.shares[l]})
 		}
 		size := math.Hypot(linalg.Norm(p.residual), linalg.Norm(p.shares[i:]))
-		rankings = append(rankings, stream.NewRanking(t.Contenders/(last-s.Confirmed+1), size, terms...))
+		rankings = append(rankings, stream.NewRanking(each, size, terms...))
+	}
+	if steps > 0 {
+		spare := t.Contenders - each*steps
+		rankings[steps*2/3].Keep += spare / 2
+		rankings[steps/3].Keep += spare / 2
 	}
 	return rankings
 }
