@@ -35,6 +35,15 @@ def wide(folder: Path) -> None:
     pyarrow.csv.write_csv(pa.table(table), folder / "covariates.csv")
 
 
+def small_pages(folder: Path) -> None:
+    """The wide matrix written through a memmap, which leaves it cached in small pages."""
+    X, y = problem(1000, 250_000)
+    mapped = np.lib.format.open_memmap(folder / "X.npy", "w+", X.dtype, X.shape, fortran_order=True)
+    mapped[:] = X
+    mapped.flush()
+    np.save(folder / "y.npy", y)
+
+
 def row_major(folder: Path) -> None:
     X, y = problem(1000, 250_000)
     save(folder, np.ascontiguousarray(X), y)
@@ -95,7 +104,7 @@ def genotypes(samples: int, variants: int) -> Callable[[Path], None]:
     return write
 
 
-WRITERS = {writer.__name__: writer for writer in (wide, row_major, rising, tall, text, parquet)} | {
+WRITERS = {writer.__name__: writer for writer in (wide, small_pages, row_major, rising, tall, text, parquet)} | {
     "genotypes": genotypes(10_000, 200_000),
     "biobank": genotypes(500_000, 20_000),
 }

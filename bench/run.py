@@ -51,20 +51,26 @@ def dense() -> Iterator[Row]:
         "--covariates",
         ",".join(f"c{i}" for i in range(10)),
     )
-    exact, numpy, one_pass, read, estimated, adjusted = race(
+    exact, numpy, one_pass, read, estimated, adjusted, omp = race(
         on_npy(wide, *SIGMA),
         baseline(wide, "screen"),
         on_npy(wide, *SIGMA, "--one-pass"),
         baseline(wide, "read"),
         on_npy(wide),
         screenctl(wide / "X.npy", *covariates, *SIGMA),
+        on_npy(wide, *SIGMA, "--method", "omp", "-k", "50"),
     )
     for ours in (exact, one_pass, estimated):
         require_baseline(ours, numpy)
     yield row("1,000 × 250,000 float64, Fortran order", exact, "NumPy baseline", numpy, speed=3)
-    yield row("The same, `--one-pass`", one_pass, "one bare X'y", read, time=2)
+    yield row("The same, `--one-pass`", one_pass, "one bare X'y", read, time=1.6)
     yield row("The same, σ estimated", estimated, "our first row", exact, time=1.5)
     yield row("The same, 10 covariates", adjusted, "our first row", exact, time=2)
+    yield row("The same, `--method omp -k 50`", omp, "our first row", exact, time=8)
+    small = dataset("small_pages")
+    ours, numpy = race(on_npy(small, *SIGMA), baseline(small, "screen"))
+    require_baseline(ours, numpy)
+    yield row("The same, cached in small pages", ours, "NumPy baseline", numpy, speed=2.2)
     for work, ours_run, k in (
         ("The same, k = 100", on_npy(wide, *SIGMA, "-k", "100"), 100),
         ("The same, row-major", on_npy(dataset("row_major"), *SIGMA), 10),
@@ -115,14 +121,16 @@ def genotypes() -> Iterator[Row]:
         "--threads",
         str(len(os.sched_getaffinity(0))),
     )
-    ours, assoc, glm = race(
+    ours, adjusted, assoc, glm = race(
         screenctl(prefix.with_suffix(".bed"), *SIGMA),
+        study(prefix.parent, "skewed"),
         command("plink1.9", *files, "--assoc", "--allow-no-sex"),
         command("plink2", *files, "--glm", "allow-no-covars"),
     )
     require_top_variant(ours, prefix.with_suffix(".PHENO1.glm.linear"))
-    yield row("10,000 × 200,000 genotypes", ours, "`plink1.9 --assoc`", assoc, speed=3)
+    yield row("10,000 × 200,000 genotypes", ours, "`plink1.9 --assoc`", assoc, speed=7)
     yield row("The same", ours, "`plink2 --glm`", glm, speed=3)
+    yield row("The same, 10 covariates and σ estimated", adjusted, "`plink1.9 --assoc`, with none", assoc, speed=3)
 
 
 def text() -> Iterator[Row]:
