@@ -214,7 +214,9 @@ def extremes() -> Iterator[Row]:
 
 
 def main(names: list[str]) -> None:
-    groups = {group.__name__: group for group in (dense, questions, genotypes, families, text, parquet, grpc, scale, extremes)}
+    groups = {
+        group.__name__: group for group in (dense, questions, genotypes, families, text, parquet, grpc, scale, extremes)
+    }
     if unknown := set(names) - set(groups):
         sys.exit(f"{', '.join(unknown)}: no such group; choose from {', '.join(groups)}")
     if not (shutil.which("plink1.9") and shutil.which("plink2")):

@@ -13,8 +13,8 @@ func (f *Fit) step(slope int) float64 {
 	for _, term := range terms {
 		f.Values(cells, f.Members[term.Member])
 		spread := f.Slopes[term.Member].Spread
-		share := math.Pow(term.Weight*spread/f.Slopes[slope].Spread, 2)
-		sum, shares = sum+share*spread*gridOf(cells, f.Keep()), shares+share
+		part := term.Weight * spread / f.Slopes[slope].Spread
+		sum, shares = sum+part*part*spread*gridOf(cells, f.Keep()), shares+part*part
 	}
 	return sum / shares
 }

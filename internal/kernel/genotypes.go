@@ -6,8 +6,9 @@ const wordCodes = 16
 // Tally counts the 2-bit codes 1, 2 and 3 in x AND mask.
 func Tally(x, mask []byte) (ones, twos, threes int) {
 	whole := len(x) &^ (8*active.lanes - 1)
-	a, b, c := tallyPortable(x[whole:], mask[whole:len(x):len(mask)])
-	ones, twos, threes = active.tally(x[:whole], mask)
+	tailMask := mask[whole:len(x):len(mask)]
+	ones, twos, threes = active.tally(x[:whole], mask) // first, as it fetches the tail
+	a, b, c := tallyPortable(x[whole:], tailMask)
 	return ones + a, twos + b, threes + c
 }
 
