@@ -139,11 +139,11 @@ func (t *arrowTable) addMessage(offset int64) (end int64, err error) {
 	header, size := message.child(messageHeader), message.integer(messageBodyLength)
 	switch message.smallEnum(messageType) {
 	case batchMessage:
-		b := newBatch(header, body, size)
+		b := newBatch(message, header, body, size)
 		b.dictionaries = len(t.dictionaries)
 		t.batches, err = append(t.batches, b), b.check(t.starts[len(t.fields)])
 	case dictionaryMessage:
-		b := newBatch(header.child(dictionaryData), body, size)
+		b := newBatch(message, header.child(dictionaryData), body, size)
 		t.dictionaries = append(t.dictionaries, dictionary{b, header.integer(dictionaryID), header.smallEnum(dictionaryIsDelta) != 0})
 	default:
 		err = errors.New("a message holds no rows")

@@ -1,9 +1,11 @@
 package columnar
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
@@ -31,7 +33,7 @@ type dictionary struct {
 
 var errBatch = errors.New("a batch does not fit its schema")
 
-func newBatch(header flat, body, size int64) batch {
+func newBatch(message, header flat, body, size int64) batch {
 	b := batch{rows: int(header.integer(batchLength)), body: body, size: size, extra: []int{0}}
 	metadata := body - int64(len(header.Bytes))
 	start, count := header.vector(batchNodes, pairSize)
@@ -44,6 +46,8 @@ func newBatch(header flat, body, size int64) batch {
 	}
 	if header.has(batchCompression) {
 		b.codec = []codec{framedLZ4, zstdCodec, unknownCodec}[min(header.child(batchCompression).smallEnum(compressionCodec), 2)]
+	} else if name := message.lookup(messageMetadata, "ARROW:experimental_compression"); name != nil { // Arrow 0.17
+		b.codec = cmp.Or(map[string]codec{"lz4": framedLZ4, "zstd": zstdCodec}[strings.ToLower(string(name))], unknownCodec)
 	}
 	return b
 }

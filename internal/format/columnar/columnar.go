@@ -13,7 +13,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"strings"
+	"strconv"
+	"unicode/utf8"
 
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
@@ -95,7 +96,29 @@ func (s *schema) add(name string, t dataType) error {
 	return s.names.Append(name)
 }
 
-func validName(name string) string { return strings.ToValidUTF8(name, "\uFFFD") }
+func (s *schema) eachColumn(visit func(name string, position int64) error) error {
+	for run := range layout.Pieces(block.Ranges{{End: int64(len(s.kinds))}}, layout.MaxWidth) {
+		names, err := s.names.Slice(run.Start, int(run.End-run.Start))
+		if err != nil {
+			return err
+		}
+		for i, name := range names {
+			if err := visit(name, run.Start+int64(i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// validName spells out the bytes that are not UTF-8, so that different labels stay different.
+func validName(name string) string {
+	if utf8.ValidString(name) {
+		return name
+	}
+	quoted := strconv.Quote(name)
+	return quoted[1 : len(quoted)-1]
+}
 
 func orUnnamed(name string, position int64) string {
 	if name == "" {

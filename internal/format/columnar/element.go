@@ -16,6 +16,7 @@ const (
 const (
 	logicalString, logicalEnum, logicalDecimal, logicalDate, logicalTime, logicalTimestamp = 1, 4, 5, 6, 7, 8
 	logicalInteger, logicalNull, logicalJSON, logicalBSON, logicalUUID, logicalHalf        = 10, 11, 12, 13, 14, 15
+	logicalInterval                                                                        = 9
 )
 
 const repetitionOptional, repetitionRepeated = 1, 2
@@ -83,6 +84,8 @@ func (e *element) convert(converted int64) {
 		e.logical, e.unit = logicalTimestamp, milliseconds+unit(converted-9)
 	case 11, 12, 13, 14, 15, 16, 17, 18: // unsigned, then signed
 		e.logical, e.bits, e.isSigned = logicalInteger, 8<<((converted-11)%4), (converted-11)/4
+	case 21:
+		e.logical = logicalInterval
 	}
 }
 

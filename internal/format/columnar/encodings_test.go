@@ -88,6 +88,30 @@ func TestTheOlderLZ4(t *testing.T) {
 	}
 }
 
+func TestTheFirstCompressedArrowFiles(t *testing.T) {
+	content := fixture(t, "old-lz4.arrows")
+	second := 8 + binary.LittleEndian.Uint32(content[4:])
+	batch := flatRoot(content[second+8:]).child(messageHeader)
+	vtable := int(batch.Pos) - int(batch.GetInt32(batch.Pos))
+	clear(batch.Bytes[vtable+int(slot(batchCompression)):][:2])
+	file := opener.Open(t, source.Request{Path: formattest.Write(t, t.TempDir(), "t", content), Take: []string{"label"}})
+	formattest.Check(t, formattest.Read(t, file.Matrix), []formattest.Column{{Name: "a", Values: []float64{0.1, -2.7}}})
+}
+
+func TestLabelsThatAreNotUTF8StayApart(t *testing.T) {
+	file := opener.Open(t, source.Request{Path: "testdata/old-lz4.arrows", Take: []string{"label"}})
+	if got := file.Taken[0].Text; !slices.Equal(got, []string{`\xe9`, `\xe8`}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAnIntervalIsNotText(t *testing.T) {
+	const interval = "\x15\x0e\x15\x18\x45\x2a\x00" // 12 fixed bytes, of the converted type 21
+	if e := skimElement(&skimmer{window: []byte(interval), size: int64(len(interval))}); e.length != 12 || e.dataType() != unread {
+		t.Errorf("%+v is %+v", e, e.dataType())
+	}
+}
+
 func TestEmptyPages(t *testing.T) {
 	// A version 2 page with levels, and nothing to decompress.
 	pageOf := func(rows byte, levels string) string {

@@ -10,7 +10,7 @@ type flat struct{ flatbuffers.Table }
 const (
 	footerSchema, footerDictionaries, footerBatches = 1, 2, 3
 
-	messageType, messageHeader, messageBodyLength = 1, 2, 3
+	messageType, messageHeader, messageBodyLength, messageMetadata = 1, 2, 3, 4
 
 	schemaFields, schemaMetadata = 1, 2
 

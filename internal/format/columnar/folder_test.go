@@ -38,6 +38,15 @@ func TestAFolderIsOneTable(t *testing.T) {
 	formattest.Check(t, formattest.Read(t, opener.Open(t, source.Request{Path: folder}).Matrix), want)
 }
 
+func TestAKeyThatThePartsHoldToo(t *testing.T) {
+	folder := folderOf(t, map[string]string{"a=3.25/site=u/0.parquet": "part-b.parquet", "a=3.25/site=v/0.parquet": "part-b.parquet"})
+	file := opener.Open(t, source.Request{Path: folder, Take: []string{"a", "site"}})
+	if got := fmt.Sprint(len(file.Taken), file.Taken[0].Numbers, file.Taken[1].Text); got != "2 [3.25 3.25] [u v]" {
+		t.Errorf("took %s", got)
+	}
+	formattest.Check(t, formattest.Read(t, opener.Open(t, source.Request{Path: folder}).Matrix), []formattest.Column{{Name: "b", Values: []float64{0.5, 0.5}}})
+}
+
 func TestFoldersThatAreNotOneTable(t *testing.T) {
 	for want, other := range map[string][2]string{
 		`a column "a", which`:     {"1.parquet", "kinds.parquet"},

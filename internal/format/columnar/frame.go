@@ -111,21 +111,6 @@ func (f *frame) openUpright(ctx context.Context, s *survey) (*source.File, error
 	return file, nil
 }
 
-func (f *frame) eachColumn(visit func(name string, position int64) error) error {
-	for run := range layout.Pieces(block.Ranges{{End: f.Columns()}}, layout.MaxWidth) {
-		names, err := f.names.Slice(run.Start, int(run.End-run.Start))
-		if err != nil {
-			return err
-		}
-		for i, name := range names {
-			if err := visit(name, run.Start+int64(i)); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 // eachPart visits a run of columns in every part, counting rows from the table's first.
 func (f *frame) eachPart(read partReader, run block.Range, visit visitor) error {
 	first := 0

@@ -54,13 +54,30 @@ func openParquet(ctx context.Context, s *schema, parts []part) (_ table, err err
 			break
 		}
 	}
-	for _, k := range parts[0].keys {
-		err = errors.Join(err, s.add(k.name, dataType{kind: partition}))
+	if err == nil && len(parts[0].keys) > 0 {
+		err = t.addKeys()
 	}
 	if err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
 	return t, nil
+}
+
+// addKeys gives each partition key a position, unless the files hold it too, as those of Polars do.
+func (t *parquetTable) addKeys() error {
+	err := t.eachColumn(func(name string, position int64) error {
+		if at := slices.IndexFunc(t.files[0].keys, func(k key) bool { return k.name == name }); at >= 0 {
+			t.kinds[position] = max(t.kinds[position], partition)
+			for i := range t.files {
+				t.files[i].keys = slices.Delete(t.files[i].keys, at, at+1)
+			}
+		}
+		return nil
+	})
+	for _, k := range t.files[0].keys {
+		err = errors.Join(err, t.add(k.name, dataType{kind: partition}))
+	}
+	return err
 }
 
 // addFile appends a file's row groups. The first file settles the columns.

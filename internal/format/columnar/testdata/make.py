@@ -126,3 +126,9 @@ with pa.ipc.new_file("cohort.arrow", cohort.schema) as writer:
 times = {"stay": [1, 5, 2, 9], "wait": [3, 3, 4, 3]}
 durations = {name: pa.array(counts, pa.duration("s")) for name, counts in times.items()}
 pq.write_table(pa.table(durations | {"y": [1.0, 5.5, 2, 8]}), "durations.parquet")
+
+# Arrow 0.17 named its codec in a message's metadata. encodings_test.go takes out the later field.
+options = pa.ipc.IpcWriteOptions(compression="lz4", metadata_version=pa.ipc.MetadataVersion.V4)
+old = pa.record_batch({"a": [0.1, -2.7], "label": [b"\xe9", b"\xe8"]})
+with pa.ipc.new_stream("old-lz4.arrows", old.schema, options=options) as writer:
+    writer.write_batch(old, custom_metadata={"ARROW:experimental_compression": "LZ4"})
