@@ -105,6 +105,8 @@ func TestStudyFilesReadAsTheirCleanTwins(t *testing.T) {
 			"t --y=p", plain, ".traw"},
 		".raw and no header": {files{"t.raw": "FID IID PAT MAT SEX PHENOTYPE g0 g1 g2 g3 g4" + sampleRows("# # 0 0 2 -9 {genes}"), "p": sampleRows("# # {y}")[1:]}, "t.raw --y=p", plain, ""},
 		".traw by IID":       {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\t0_%d", 0, studied) + geneRows("\t", "#\tg#\t0\t1#\tA\tG", ""), "p": "n,y" + sampleRows("#,{y}")}, "t --y=p", plain, ""},
+		"ids in FID":         {files{"t": "FID,IID,g0,g1,g2,g3,g4" + sampleRows("s#,1,{genes}")}, "t --y=y.csv", plain, `matched by "FID"`},
+		"regions as samples": {files{"t": "chr,start,end,g0,g1,g2,g3,g4" + sampleRows("chr1,1#,2#,{genes}")}, "t --y=bare.csv --exclude=chr,start,end", plain, ""},
 		"read counters": {files{"t": "gene" + sampleNames + "|N_unmapped" + across(",", outcomeOf) + geneRows(",", "g#", "") + "|__no_feature" + across(",", ageOf)},
 			"t --y=y.csv", plain, `"N_unmapped", "__no_feature"`},
 		"GCT": {files{"t": "#1.3|5\t14\t0\t1|id" + tabbedNames + "|y" + strings.Replace(across("\t", outcomeOf), fmt.Sprint(outcomeOf(0)), "-666", 1) + geneRows("\t", "g#", ""), "gap.csv": gap},
@@ -148,6 +150,7 @@ func TestSuspectValuesGetAWarningWhoseCureWorks(t *testing.T) {
 		call, says string
 	}{
 		"a sample that dwarfs": {files{"t": "gene,entrez" + sampleNames + geneRows(",", "g#,715#", "") + "|y,9" + across(",", outcomeOf)}, "t --features-in-rows --response=y", `sample "entrez"`},
+		"a column of means":    {files{"t": "gene" + sampleNames + ",Mean" + geneRows(",", "g#", ",3#")}, "t --features-in-rows --response=g0", `include "Mean"`},
 		"a far code":           {files{"t": "id,y" + strings.Replace(sampleRows("s#,{y}"), fmt.Sprint(outcomeOf(0)), "-99", 1)}, "x.csv --y=t", "is -99 for"},
 		"codes in a covariate": {files{"t": "id,y,age" + strings.NewReplacer(",40|", ",999|", ",41|", ",-9|").Replace(sampleRows("s#,{y},{age}"))}, "x.csv --y=t --response=y --covariates=age", "is -9 or 999"},
 		"a row counter":        {files{"t": "g0,g1,g2,g3,g4,n,y" + sampleRows("{genes},#,{y}")}, "t --response=y", `as a feature: "n"`},

@@ -119,6 +119,10 @@ func (r *reader) inRows(l *layout) bool {
 	if l.familiar == nil || !l.familiar.InRows || l.header.takes || r.TakeAll {
 		return false
 	}
+	// Regions or genes can be the samples of a --y without ids, and their labels are then excluded.
+	if l.header.wantedFirst && len(r.known) == 0 && r.WantedSamples > 0 && r.WantedSamples != l.width-len(l.familiar.Header) {
+		return false
+	}
 	r.note(fault.TableLayout, "the header is that of %s, so each row was read as a feature", l.familiar.Name)
 	return true
 }

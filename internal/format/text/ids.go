@@ -8,8 +8,13 @@ import (
 	"github.com/screend/screend/internal/format/source"
 )
 
-// settleIDs decides, with the whole column in hand, whether the first column holds ids.
+// settleIDs decides, with the whole column in hand, whether the first column, such as FID, holds ids.
 func (t *table) settleIDs() error {
+	if f := t.families; f != nil && !t.asked.IsID(t.ids.name) && !t.matchesKnown(t.ids) && t.matchesKnown(f) &&
+		(t.asked.Excludes(t.ids.name) || !distinct(t.ids.cells)) {
+		t.note(fault.IDColumn, "the samples were matched by %s, as %s has none of the other file's ids", show(f.name), show(t.ids.name))
+		t.ids, t.families = f, nil
+	}
 	h := t.maybeIDs
 	if h == nil {
 		return nil

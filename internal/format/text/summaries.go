@@ -30,6 +30,7 @@ func isAmong(words []string, id string) bool {
 // samples, but as features they are merely unwanted.
 func (t *table) checkLastRows() error {
 	if t.transposed {
+		t.noteSummaryColumns()
 		return t.noteLastFeatures()
 	}
 	if t.ids == nil {
@@ -54,6 +55,13 @@ func (t *table) checkLastRows() error {
 	}
 	return t.failAt(t.sampleLines[last], ": %s looks like a summary of the rows above and not a sample; remove the line and any like it, or rename the sample",
 		show(t.ids.cells[last]))
+}
+
+func (t *table) noteSummaryColumns() {
+	suspects := slices.DeleteFunc(slices.Clone(t.headerIDs.cells), func(name string) bool { return t.known[name] || !isAmong(summaryWords, name) })
+	if len(suspects) > 0 {
+		t.note(fault.SummaryRow, "the samples include %s; leave out what sums up the others with %s", source.List(suspects, summaryRows), source.Advise("exclude", suspects...))
+	}
 }
 
 func (t *table) noteLastFeatures() error {
