@@ -47,6 +47,16 @@ func TestAKeyThatThePartsHoldToo(t *testing.T) {
 	formattest.Check(t, formattest.Read(t, opener.Open(t, source.Request{Path: folder}).Matrix), []formattest.Column{{Name: "b", Values: []float64{0.5, 0.5}}})
 }
 
+func TestAnIndexThatOnlySomePartsHave(t *testing.T) {
+	const filtered, whole = "part-filtered.parquet", "part-b.parquet"
+	for want, parts := range map[string][3]string{"[7 8 9 3.25 3.25]": {filtered, whole, whole}, "[3.25 7 8 9 3.25]": {whole, filtered, whole}} {
+		file := opener.Open(t, source.Request{Path: folderOf(t, map[string]string{"0": parts[0], "1": parts[1], "2": parts[2]}), Exclude: []string{"b"}})
+		if got := formattest.Read(t, file.Matrix); len(got) != 1 || fmt.Sprint(got[0].Values) != want || file.IDs != nil {
+			t.Errorf("got %v with the ids %q, want %s", got, file.IDs, want)
+		}
+	}
+}
+
 func TestFoldersThatAreNotOneTable(t *testing.T) {
 	for want, other := range map[string][2]string{
 		`a column "a", which`:     {"1.parquet", "kinds.parquet"},

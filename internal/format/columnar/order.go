@@ -14,7 +14,7 @@ type columnOrder struct {
 	// strays are the names from the first that is out of place, at the position agreed.
 	strays []string
 	agreed int64
-	places []int
+	places []int // among the strays, or none
 }
 
 func (o *columnOrder) see(name string, stored dataType) (err error) {
@@ -35,12 +35,16 @@ func (o *columnOrder) see(name string, stored dataType) (err error) {
 // arrange puts a row group's chunks in the table's order, and widens the table's kinds to hold them.
 func (o *columnOrder) arrange(chunks []chunk) ([]chunk, error) {
 	if o.strays != nil || o.agreed < o.table.leaves {
-		if err := o.findPlaces(); err != nil {
+		if err := o.findPlaces(chunks[o.agreed:]); err != nil {
 			return nil, err
 		}
 		arranged := slices.Clone(chunks[:o.agreed])
 		for _, place := range o.places {
-			arranged = append(arranged, chunks[int(o.agreed)+place])
+			c := chunk{dataType: dataType{kind: continued}}
+			if place != none {
+				c = chunks[int(o.agreed)+place]
+			}
+			arranged = append(arranged, c)
 		}
 		chunks = arranged
 	}
@@ -50,7 +54,8 @@ func (o *columnOrder) arrange(chunks []chunk) ([]chunk, error) {
 	return chunks, nil
 }
 
-func (o *columnOrder) findPlaces() error {
+// findPlaces lets parts differ by an unnamed index of numbers, which pandas stores only for those that were filtered.
+func (o *columnOrder) findPlaces(strays []chunk) error {
 	if o.places != nil {
 		return nil
 	}
@@ -66,14 +71,16 @@ func (o *columnOrder) findPlaces() error {
 	for place, name := range o.strays {
 		places[name] = append(places[name], place)
 	}
-	for _, name := range wanted {
-		if len(places[name]) == 0 {
+	for i, name := range wanted {
+		if len(places[name]) == 0 && isUnnamedIndex(name) && o.table.kinds[int(o.agreed)+i] != textual {
+			places[name] = []int{none}
+		} else if len(places[name]) == 0 {
 			return differ(name, has, lacks)
 		}
 		o.places, places[name] = append(o.places, places[name][0]), places[name][1:]
 	}
-	for _, name := range o.strays {
-		if len(places[name]) > 0 {
+	for i, name := range o.strays {
+		if len(places[name]) > 0 && (!isUnnamedIndex(name) || strays[i].kind == textual) {
 			return differ(name, lacks, has)
 		}
 	}

@@ -9,7 +9,7 @@ const (
 	textual               // an id or a category
 	partition             // a value that a part's folder names, which is never a feature
 	unusable              // lists, structs and the like
-	continued             // a later position of a nested column
+	continued             // a later position of a nested column, or an index that only some parts have
 )
 
 // form is how a value is stored.

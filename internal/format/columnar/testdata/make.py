@@ -104,6 +104,7 @@ pl.DataFrame({"big": pl.Series([-(2**100), 7], dtype=pl.Int128)}).write_ipc("int
 for name, part in {
     "part-a": pd.DataFrame({"a": [1, 2], "b": [None, None]}),
     "part-b": pd.DataFrame({"b": [0.5], "a": [3.25]}),
+    "part-filtered": pd.DataFrame({"a": [7, 8, 9], "b": [1.5, 2, 3]}, index=[4, 5, 9]),
     "part-empty": pd.DataFrame({"a": [], "b": []}),
 }.items():
     part.to_parquet(f"{name}.parquet")
