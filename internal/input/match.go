@@ -25,6 +25,11 @@ func (t *table) match(data roster, notes *fault.Warnings) ([]int, error) {
 	case weaker == rowNumbers:
 		return t.matchRowNumbers(data, notes)
 	default:
+		for _, pair := range [][2]roster{{data, t.roster}, {t.roster, data}} {
+			if !t.idGiven && pair[0].gappedRowNumbers(pair[1]) {
+				noteRowNumbers(notes, pair[0], pair[1])
+			}
+		}
 		return t.matchByID(data, notes)
 	}
 }
@@ -98,8 +103,7 @@ func (t *table) matchRowNumbers(data roster, notes *fault.Warnings) ([]int, erro
 			"the row numbers of %s fit both those of %s and its column %q; give `id` %[3]q to match by that, or `exclude` %[3]q to match by position",
 			describe(data.path), describe(t.path), t.column)
 	case common == distinct(named.ids):
-		notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean.",
-			describe(named.path), describe(numbered.path), numbered.ids[0])
+		noteRowNumbers(notes, numbered, named)
 		return t.matchByID(data, notes)
 	case 2*common >= named.count && !rising(named.ids):
 		return nil, fault.New(fault.InvalidData,
@@ -108,6 +112,21 @@ func (t *table) matchRowNumbers(data roster, notes *fault.Warnings) ([]int, erro
 	default:
 		return t.matchByPosition(data, notes)
 	}
+}
+
+// noteRowNumbers warns, since row numbers from before a sort are ids, those from after it are not, and they look the same.
+func noteRowNumbers(notes *fault.Warnings, numbered, named roster) {
+	notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean; to match by position, remove them.",
+		describe(named.path), describe(numbered.path), numbered.ids[0])
+}
+
+// gappedRowNumbers reports unnamed ids that could number the other file's rows, but for some that were dropped.
+func (r roster) gappedRowNumbers(other roster) bool {
+	if r.count == 0 || r.count >= other.count || r.inferred != "" || r.column != "" || !r.mayBeRowNumbers() || !rising(r.ids) {
+		return false
+	}
+	last, _ := strconv.Atoi(r.ids[r.count-1])
+	return last <= other.count
 }
 
 func rising(ids []string) bool {

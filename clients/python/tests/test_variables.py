@@ -177,9 +177,9 @@ def test_equal_indexes_may_repeat(diabetes):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda X, y, Z: (X, y.rename(str), None), "no label in common"),
+        (lambda X, y, Z: (X[::-1], y.rename("s{}".format), None), "no label in common"),
         (lambda X, y, Z: (X, y.rename(lambda row: row // 2), None), "repeats 0"),
-        (lambda X, y, Z: (X[::2].reset_index(drop=True), y[::2], None), "reset_index"),
+        (lambda X, y, Z: (X[::2].reset_index(drop=True), y[::2][::-1], None), "reset_index"),
         (lambda X, y, Z: (X.to_numpy(), y, Z[::-1]), "no telling"),
         (lambda X, y, Z: (X, y[::-1], Z.to_numpy()), "no telling"),
         (lambda X, y, Z: (lambda: [X[1:]], y, None), "same samples"),

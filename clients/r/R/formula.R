@@ -26,7 +26,7 @@ with_formula <- function(model, formula, others) {
   scope <- own_source(data, intersect(mentioned, variable_names(data)), "data")
   chosen <- choose_features(parts$features, data, scope$taken)
   covariates <- formula_covariates(parts$covariates, scope$columns, environment(formula),
-                                   model$intercept && chosen$intercept)
+                                   model$intercept && chosen$intercept, data)
   response <- stats::setNames(
     list(evaluated(parts$response, scope$columns, environment(formula))), deparse1(parts$response)
   )
@@ -68,9 +68,11 @@ check_in_order <- function(values, name, data) {
               ", but `data` has ", counted(data$samples, "sample"))
   }
   ids <- if (is.null(dim(values))) names(values) else rownames(values)
-  if (!is.null(ids) && setequal(ids, data$ids) && any(ids != data$ids)) {
+  ours <- row_labels(data, data$samples, NULL)$ids
+  if (!anyDuplicated(ids) && any(match(ids, ours) != seq_along(ids), na.rm = TRUE)) {
     fail_data(quoted(name), " in the formula names the samples of `data` in another order; ",
-              "put it in `data`, or give it as `y` or `covariates` without a formula")
+              "unname() it to pair by position, or give it as `y` or `covariates` without a ",
+              "formula to match by name")
   }
 }
 
@@ -109,7 +111,7 @@ choose_features <- function(features, data, used) {
 
 # A plain term keeps its values, to be checked and coded like any covariate. model.matrix() makes
 # the columns of the others.
-formula_covariates <- function(covariates, columns, home, intercept) {
+formula_covariates <- function(covariates, columns, home, intercept, data) {
   if (is.null(covariates)) return(list(intercept = intercept))
   special <- c(intersect(all.vars(covariates), "."), intersect(
     setdiff(all.names(covariates), all.vars(covariates)),
@@ -126,6 +128,7 @@ formula_covariates <- function(covariates, columns, home, intercept) {
     as.call(list(stats::model.frame, terms, list2env(columns, parent = home), na.action = NULL)),
     NULL, home
   )
+  for (name in names(frame)) check_in_order(frame[[name]], name, data)
   labels <- attr(terms, "term.labels")
   at <- match(labels, rownames(attr(terms, "factors")))
   plain <- vapply(at, function(j) !is.na(j) && is.null(dim(frame[[j]])), NA)

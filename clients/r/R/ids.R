@@ -92,7 +92,7 @@ with_sample_ids <- function(source, data, id = NULL, wanted = NULL) {
   if (is.null(key)) key <- Find(function(key) key$declared || (key$leading && key$text), keys)
   if (is.null(key)) return(source)
   if (key$at > 0) source$columns <- columns[-c(key$at, row_number_column(keys))]
-  source[c("ids", "numbered", "x_key")] <- list(key$ids, FALSE, pair$ours)
+  source[c("ids", "numbered", "key", "x_key")] <- list(key$ids, FALSE, key, pair$ours)
   source
 }
 
@@ -110,6 +110,32 @@ id_notes <- function(data, sources, excluded) {
            "paired by position, not by ", key_place(unused, "x"), ".")
     }
   }))
+}
+
+# x may be very wide, so only its ends are looked at.
+id_feature_notes <- function(data, not_features) {
+  ends <- function(first, last) {
+    c(seq_len(min(first, data$columns)), data$columns + 1 - seq_len(min(last, data$columns)))
+  }
+  at <- setdiff(ends(100, 100), not_features)
+  names <- as_utf8(column_names(data, at))
+  pattern <- "^(?i:[ie]?id|name|index|idx|(sample|subject|patient)(id)?|.*[_. ]id)$|[a-z]I[dD]$"
+  named <- grepl(pattern, names, perl = TRUE, useBytes = TRUE)
+  found <- Filter(function(i) looks_like_ids(data$column(at[i]), named[i]),
+                  which(named | at %in% ends(2, 1)))
+  if (length(found) == 0) return(NULL)
+  note("id-column", "What looks like an id or a row counter was used as a feature, and not to ",
+       "match samples: ", examples_of(names[found]), ". Name it in `exclude`, or in `id` and give ",
+       "`y` the same ids.")
+}
+
+# Distinct whole numbers that are named as ids are, or rise, or leave no gap.
+looks_like_ids <- function(values, named) {
+  if (!holds_numbers(values) || !all(is.finite(values) & values == floor(values))) return(FALSE)
+  rows <- length(values)
+  distinct <- length(unique(values))
+  if (named) return(distinct > min(3, rows - 1))
+  distinct >= max(rows, 12) && (!is.unsorted(values) || diff(as.double(range(values))) == rows - 1)
 }
 
 # as.character() would write the id 100000 as "1e+05".

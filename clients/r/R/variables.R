@@ -2,6 +2,7 @@
 #   label      the argument that gave them
 #   columns    a named list of vectors
 #   ids        the rows' sample ids, or NULL
+#   key        the key that gave them
 #   x_key      the key of x that holds the same ids, or NULL
 #   numbered   whether the rows have only a data frame's automatic numbers
 #   taken      if x itself holds them, the positions of those that are among its columns
@@ -31,11 +32,12 @@ gather_variables <- function(data, y, response, others, id, excluded) {
   id_position <- setdiff(c(id_position, vapply(x_keys, `[[`, 0, "at")), 0)
   if (length(id_position) > 0) id_position <- c(id_position, row_number_column(data$keys))
   aligned <- align_sources(data, sources)
-  notes <- c(data$notes, id_notes(data, sources, excluded), aligned$notes)
+  taken <- c(taken, id_position, namesakes(data, sources))
+  notes <- c(data$notes, id_notes(data, sources, excluded), aligned$notes,
+             id_feature_notes(data, c(taken, excluded)))
   list(
     columns = aligned$columns, roles = unlist(lapply(sources, `[[`, "roles")),
-    surv = isTRUE(sources[[1]]$surv), notes = notes[!duplicated(notes)],
-    taken = c(taken, id_position, namesakes(data, sources))
+    surv = isTRUE(sources[[1]]$surv), notes = notes[!duplicated(notes)], taken = taken
   )
 }
 

@@ -1,17 +1,22 @@
 """Notices sample ids that were left in a column, where no index would match them."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from screend._errors import InputError
-from screend._matrix import Matrix, is_missing, is_number
+from screend._matrix import Array, Matrix, is_missing, is_number
 from screend._samples import is_labelled
+from screend._tables import Table
 from screend._variables import Role, Variable
 from screend._warnings import Note
 
 _MOST_EXCLUDED = 100
+_OUTER_COLUMNS = 100
+_FEWEST_COUNTING = 12
+_ID_NAME = re.compile(r"(?i:[ie]?id|name|index|idx|(sample|subject|patient)(id)?|.*[_. ]id)|.*[a-z]I[dD]")
 
 
 class _Key(NamedTuple):
@@ -42,7 +47,36 @@ def check_ids(matrix: Matrix, variables: Sequence[Variable], exclude: Collection
                 )
         if ours.name in exclude and not shared and not is_labelled(matrix.index):
             text = f"Rows were paired by position, not by {ours.place('X')}; to match by id, use set_index."
+            notes.append(Note("matched-by-position", text))
+
+
+def note_id_features(matrix: Matrix, exclude: Collection[str], notes: list[Note]) -> None:
+    """X may be very wide, so only its ends are looked at, and without an id's name only what is cheap to read."""
+    positions = range(matrix.columns)
+    at_hand = isinstance(matrix.array, np.ndarray) if isinstance(matrix, Array) else isinstance(matrix, Table)
+    ends = {*positions[:2], *positions[-1:]} if at_hand else set()
+    for at in sorted({*positions[:_OUTER_COLUMNS], *positions[-_OUTER_COLUMNS:]}):
+        name = f"x{at}" if matrix.names is None else matrix.names[at]
+        named = _ID_NAME.fullmatch(name) is not None
+        if (named or at in ends) and name not in exclude and _looks_like_ids(matrix.column(at), named):
+            text = (
+                f"The column {name!r:.60} of X looks like an id or a row counter, but was used as a feature and not to "
+                "match samples. Leave it out with exclude, or make it the index of X and y with set_index."
+            )
             notes.append(Note("id-column", text))
+
+
+def _looks_like_ids(cells: Any, named: bool) -> bool:
+    """Distinct whole numbers that are named as ids are, or rise, or leave no gap."""
+    values = np.asarray(cells).ravel()
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all() or (values % 1).any():
+        return False
+    distinct, rows = np.unique(values), len(values)
+    if named:
+        return len(distinct) > min(3, rows - 1)
+    if len(distinct) < max(rows, _FEWEST_COUNTING):
+        return False
+    return bool(int(distinct[-1]) - int(distinct[0]) == rows - 1 or np.array_equal(distinct, values))
 
 
 def _variable_keys(apart: Sequence[Variable], matrix: Matrix) -> Iterator[tuple[str, _Key]]:

@@ -7,7 +7,7 @@ from screend._access import AccessKeywords
 from screend._alignment import aligned
 from screend._coding import job_request
 from screend._errors import InputError, option_error
-from screend._ids import check_ids
+from screend._ids import check_ids, note_id_features
 from screend._inputs import Input
 from screend._job import Job
 from screend._namesakes import copies
@@ -117,6 +117,7 @@ def solve(given: Input, model: Model, options: Options, progress: bool | None, a
     given.exclude.update(variable.name for variable in variables if variable.is_column)
     if given.matrix is not None:
         given.exclude.update(list(copies(given.matrix, variables, given.exclude, notes)))
+        note_id_features(given.matrix, given.exclude, notes)
     source = given.source()
     request = job_request(variables, message, notes)
     request.widest_encoding = source.widest_encoding

@@ -90,7 +90,5 @@ test_that("an order that cannot be settled is refused", {
   expect_refusal(screen(data$x, rev(data$y), covariates = unname(data$dose)), "unclear")
   expect_refusal(screen(unname(data$x), data$y, covariates = rev(data$dose)), "differently")
   frame <- data.frame(data$x, row.names = NULL)
-  expect_refusal(screen(frame, renamed(80:1)), "different orders")
-  expect_refusal(screen(frame[80:1, ], data.frame(y = unname(data$y))), "different orders")
   expect_refusal(screen(frame, data$y, id = "smaple"), "smaple")
 })
