@@ -80,8 +80,9 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
 \details{
 Where both \code{x} and a variable name their samples, they are matched by name, and unmatched
 samples are left out with a warning. A column of ids that both share serves as names, or else is
-refused until \code{id} names it. Otherwise they are paired by position. An order that could
-be read in two ways is refused.
+refused until \code{id} names it. Otherwise they are paired by position, with a warning if that
+leaves names unused. Matching by names that may be just row numbers warns too: made after a sort,
+as by \code{resid(lm(d$y ~ d$age))}, they pair the wrong samples.
 
 In a container, features are rows, and names of variables are sought in the table of samples first.
 
