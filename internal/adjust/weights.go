@@ -13,7 +13,9 @@ import (
 // The range of a weight. With it, and a column scaled unless it lies within
 // weighedFrom and weighedTo, no weighted sum of squares overflows or vanishes.
 const (
-	MinWeight, MaxWeight   = 1e-30, 1e30
+	MinWeight = 1e-30
+	MaxWeight = 1e30
+
 	weighedFrom, weighedTo = 1e-100, 1e100
 )
 
