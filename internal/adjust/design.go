@@ -92,6 +92,16 @@ func (d *Design) Intercept() bool { return d.intercept }
 // Basis is orthonormal, and spans Z together with the intercept, if there is one.
 func (d *Design) Basis() [][]float64 { return d.basis }
 
+// Span is the Basis, after the intercept's unit vector if there is one.
+func (d *Design) Span() [][]float64 {
+	if !d.intercept {
+		return d.basis
+	}
+	constant := slices.Repeat([]float64{1 / math.Sqrt(d.totalWeight())}, d.Samples())
+	d.shift(constant, 0)
+	return append([][]float64{d.timesRoots(constant)}, d.basis...)
+}
+
 // Rank is that of Z, the intercept included.
 func (d *Design) Rank() int {
 	if d.intercept {

@@ -149,3 +149,18 @@ func TestAStrongSkewedColumnInFewSamplesIsNoReasonToWarn(t *testing.T) {
 		t.Errorf("%d of 40 runs with normal noise warn", warned)
 	}
 }
+
+// Fitting many covariates spreads an outlier, and the one column that carries it, over all other samples alike.
+func TestCovariatesDoNotPutAnOutliersColumnBeyondDoubt(t *testing.T) {
+	rng := seeded(6)
+	s := newStudy(rng, pb.Family_FAMILY_EMPIRICAL, 0, make([]float64, 200))
+	for range 40 {
+		s.Covariates = append(s.Covariates, normals(rng, 200))
+	}
+	s.Y = normals(rng, 200)
+	s.x[0][3], s.Y[3] = 1, 100
+	statistics, _ := s.statistics(t)
+	if got := statistics[0]; logTail(got.Law, got.Estimate/got.StdError) < math.Log(1e-4) {
+		t.Errorf("one sample in 200 has a tail of %v", math.Exp(logTail(got.Law, got.Estimate/got.StdError)))
+	}
+}

@@ -26,6 +26,7 @@ func noiseOf(ctx context.Context, f *Fit) (noise []float64, size float64, err er
 	slices.SortStableFunc(strongest, func(a, b int) int { return cmp.Compare(math.Abs(f.Scores[b]), math.Abs(f.Scores[a])) })
 
 	left, freedom := slices.Clone(f.Y), float64(f.Kept()-f.Rank())
+	spanOfZ := f.Span()
 	var taken [][]float64
 	var current *shape
 	for _, i := range strongest[:min(len(strongest), maxBeyondDoubt)] {
@@ -41,7 +42,7 @@ func noiseOf(ctx context.Context, f *Fit) (noise []float64, size float64, err er
 		if along*along > squares*(1-1e-12) {
 			continue
 		}
-		beyondDoubt := trimmedEvidence(x, left, freedom) >= -bar
+		beyondDoubt := trimmedEvidence(x, left, slices.Concat(spanOfZ, taken), freedom) >= -bar
 		if !beyondDoubt && logTail(nil, z) <= bar {
 			if current == nil {
 				current = newShape(standardized(left, f.Keep()))
@@ -56,19 +57,36 @@ func noiseOf(ctx context.Context, f *Fit) (noise []float64, size float64, err er
 	return standardized(left, f.Keep()), floats.Norm(left, 2) / math.Sqrt(freedom), nil
 }
 
-// trimmedEvidence is the log likelihood ratio of a slope, under normal noise, without the few samples
-// that add most to it. Outliers cannot make it large, and the column's own shape cannot make it small.
-func trimmedEvidence(x, y []float64, freedom float64) float64 {
+// trimmedEvidence is the log likelihood ratio of a slope, under normal noise, without the few samples that add most
+// to it. Those outliers cannot make it large, and the column's own shape cannot make it small. x and y are orthogonal to
+// an orthonormal basis, which is refitted too: otherwise both would keep the outliers' trace on all other samples.
+func trimmedEvidence(x, y []float64, basis [][]float64, freedom float64) float64 {
 	const trimmed = 5
+	if freedom <= 2*trimmed {
+		return 0
+	}
 	xy, xx, yy := floats.Dot(x, y), floats.Dot(x, x), floats.Dot(y, y)
 	side, parts := math.Copysign(1, xy), floats.MulTo(make([]float64, len(x)), x, y)
 	floats.Scale(side, parts)
+	var samples []int
+	var xs, ys []float64
 	for range trimmed {
 		i := floats.MaxIdx(parts)
-		xy, xx, yy, parts[i] = xy-x[i]*y[i], xx-x[i]*x[i], yy-y[i]*y[i], math.Inf(-1)
+		samples, xs, ys, parts[i] = append(samples, i), append(xs, x[i]), append(ys, y[i]), math.Inf(-1)
 	}
-	// Of a column with no more carriers than that, only its mean is left.
-	if xy*side <= 0 || xx < 0.1 || freedom <= 2*trimmed {
+	unexplained := make([]float64, trimmed*trimmed) // I − H, on those samples
+	for a, i := range samples {
+		unexplained[a*trimmed+a] = 1
+		for b, j := range samples {
+			for _, v := range basis {
+				unexplained[a*trimmed+b] -= v[i] * v[j]
+			}
+		}
+	}
+	l, whole := factor(unexplained, trimmed, ridge), yy
+	xy, xx, yy = xy-floats.Dot(xs, l.solve(ys)), xx-floats.Dot(xs, l.solve(xs)), yy-floats.Dot(ys, l.solve(ys))
+	// Of a column with no more carriers than were trimmed, nothing is left.
+	if xy*side <= 0 || xx < 0.1 || yy < 1e-8*whole {
 		return 0
 	}
 	return -(freedom - trimmed) / 2 * math.Log1p(-min(1, xy/xx*xy/yy))

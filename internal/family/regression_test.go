@@ -221,6 +221,8 @@ func TestGridOfAColumn(t *testing.T) {
 		{[]float64{0, 1, 70000, 12}, 1},
 		{[]float64{0, 1, math.Sqrt2, math.Pi}, 0},
 		{[]float64{-0.3, 0.1, 0.55, 999999}, 0},
+		{[]float64{-0.3, 0.1, 0.55, -999999}, 0},
+		{[]float64{0, rounded(0.37), rounded(0.37 * 2), rounded(0.37 * 811)}, 0.37},
 		{[]float64{1e6, 1e6 + 1, 1e6 + math.Sqrt2, 1e6 + math.Pi}, 0},
 	} {
 		if got := gridOf(slices.Clone(c.values), []bool{true, true, true, true}); math.Abs(got-c.want) > 1e-6 {

@@ -31,9 +31,12 @@ func gridOf(cells []float64, keep []bool) float64 {
 	least, most := slices.Min(values), slices.Max(values)
 	// Euclid's algorithm, on values that may have been rounded to float32.
 	const finest, slack = 1e-3, 1e-5
-	step := most - least
+	step, rounding := most-least, slack*(most-least)
 	for _, v := range values {
-		rounding := slack * min(most-least, math.Abs(v)+math.Abs(least))
+		// Equal values round alike, so this one differs from an end, and an outlier has set the range.
+		if gap := min(v-least, most-v); gap > 1e-7*rounding && gap <= rounding {
+			step = 0
+		}
 		for other := v - least; step > 0 && step >= finest*(most-least); {
 			if other = math.Abs(other - step*math.Round(other/step)); !(other > rounding) {
 				break

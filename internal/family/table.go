@@ -13,7 +13,7 @@ type Entry struct {
 	Enum pb.Family
 	// Name is the option that chooses it, as a message says it.
 	Name string
-	// Normal says that its law is the normal one, which takes no memory.
+	// Normal says that its law is the normal one: it takes no memory, and added noise bounds its intervals.
 	Normal bool
 	// Likelihood says that the working response has its own weights and a σ of 1, and is good only for ranking columns.
 	Likelihood bool

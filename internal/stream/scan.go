@@ -132,13 +132,13 @@ func (s *Scan) release(w *worker) {
 	<-s.slots
 }
 
-// explain names the column of a bad value. The panel began at the block's column at.
-func explain(err error, b *block.Block, at int) error {
+// explain names the column of a bad value.
+func explain(err error, p *panel) error {
 	bad, ok := errors.AsType[*adjust.ValueError](err)
-	if !ok || b == nil {
+	if !ok || p.block == nil {
 		return err
 	}
-	name, index := block.Name(b, at+bad.Column), b.FirstIndex+int64(at+bad.Column)
+	name, index := block.Name(p.block, p.place(bad.Column)), p.block.FirstIndex+int64(p.place(bad.Column))
 	switch {
 	case bad.Sample < 0:
 		return fault.New(fault.InvalidData, "column %q (index %d) has only values under 1e-150 in size; rescale it", name, index)

@@ -20,7 +20,7 @@ type sifter struct {
 	resting  int
 }
 
-// sifts leaves out columns that keep their scale, as the rest's greatest norm must be exact.
+// sifts is false for a job whose columns keep their scale, as the rest's greatest norm must then be exact.
 func (q *Query) sifts(b *block.Block) bool { return b != nil && !q.Scale && q.HasRough(b.Encoding) }
 
 func (w *worker) sift(b *block.Block, columns []block.Column) error {

@@ -82,7 +82,7 @@ func (w *worker) scanExactly(b *block.Block, columns []block.Column, places []in
 	return eachPanel(w.meter, columns, func(at int, columns []block.Column) error {
 		loaded, err := w.meter.Load(columns, lead)
 		if err != nil {
-			return explain(err, b, at)
+			return explain(err, &panel{block: b, at: at, places: places})
 		}
 		p := panel{loaded, columns, b, at, places}
 		w.count(p)
