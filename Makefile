@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := $(CURDIR)/.venv/bin
 BUF := go tool -modfile=tools/go.mod buf
 GOLANGCI := go tool -modfile=tools/lint/go.mod golangci-lint
-GENERATED := gen internal/kernel clients/python/src/screend/v1 clients/r/inst
+GENERATED := gen internal/kernel clients/python/src/screend/v1 clients/python/src/screend/local clients/r/inst
 R_READY := Rscript -e 'find.package(c("RProtoBuf", "curl", "Matrix", "processx", "testthat", "withr", "jsonlite", "survival", "generics", "Biobase", "SummarizedExperiment"))' >/dev/null 2>&1
 
 .PHONY: build test test-go test-python test-r r-package race cross lint breaking generate check-generated bench
@@ -52,7 +52,7 @@ generate: .venv/ready
 	$(BUF) generate
 	go generate ./...
 	$(VENV)/python clients/python/generate.py
-	cp proto/screend/v1/screend.proto clients/r/inst/
+	cp proto/screend/v1/screend.proto proto/screend/local/v1/local.proto clients/r/inst/
 
 check-generated: generate
 	@test -z "$$(git status --porcelain -- $(GENERATED) '*.s')" || \

@@ -1,4 +1,4 @@
-"""Regenerates src/screend/v1 from the .proto file, with the generators that the dev extra pins."""
+"""Regenerates src/screend/v1 and local/v1 from the .proto files, with the generators that the dev extra pins."""
 
 import subprocess
 import sys
@@ -15,6 +15,7 @@ subprocess.run(
         *(f"--{kind}_out=src" for kind in ("python", "grpc_python")),
         *(f"--{kind}_out=quiet:src" for kind in ("mypy", "mypy_grpc")),
         "screend/v1/screend.proto",
+        "screend/local/v1/local.proto",
     ],
     cwd=HERE,
     check=True,

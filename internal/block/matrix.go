@@ -28,6 +28,13 @@ type RowMajor interface {
 	ViewRows(columns Range, calls int, visit func(firstSample int, rows [][]byte) error) error
 }
 
+// CopiedRows is a RowMajor whose views are copies, and so cost as much as they are wide. Its columns may have names.
+type CopiedRows interface {
+	RowMajor
+	// Names are as in a Block.
+	Names(columns Range) []string
+}
+
 // Want says what to read.
 type Want struct {
 	Columns Ranges

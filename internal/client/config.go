@@ -32,6 +32,7 @@ type Config struct {
 	CertFile  string
 	KeyFile   string
 	TokenFile string
+	Token     string // in place of a file, from a caller that has checked where it may travel
 	// Insecure allows a token to leave the machine without TLS.
 	Insecure bool
 	// RetryFor is how long to keep trying while nothing gets through.
@@ -72,6 +73,8 @@ func (c *Config) connect() (*grpc.ClientConn, error) {
 			return nil, err
 		}
 		options = append(options, grpc.WithPerRPCCredentials(bearer(tokens[0].Token)))
+	} else if c.Token != "" {
+		options = append(options, grpc.WithPerRPCCredentials(bearer(c.Token)))
 	}
 	if !address.Local() {
 		return grpc.NewClient("passthrough:///"+address.Place, options...)

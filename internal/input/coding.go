@@ -17,13 +17,16 @@ const (
 	mostDummyCells = 1 << 27 // 1 GiB
 )
 
-// levels are the sorted values of a text variable among the samples kept.
+// levels are the values of a text variable among the samples kept, in their declared order or else sorted.
 func (v variable) levels(keep []bool) []string {
 	set := map[string]bool{}
 	for i, cell := range v.text {
 		if keep[i] {
 			set[cell] = true
 		}
+	}
+	if v.declared != nil {
+		return slices.DeleteFunc(slices.Clone(v.declared), func(level string) bool { return !set[level] })
 	}
 	return slices.Sorted(maps.Keys(set))
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
@@ -54,7 +53,7 @@ func open(ctx context.Context, o Options, withModel bool) (*Dataset, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	o.patterns = slices.DeleteFunc(slices.Concat(o.Covariates, o.Exclude), func(name string) bool { return !strings.Contains(name, "*") })
+	o.findPatterns()
 	for {
 		f, dataset := &files{Options: o}, &Dataset{Request: &pb.CreateJobRequest{}}
 		err := f.open(ctx, dataset, withModel)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/screend/screend/internal/fault"
 	"github.com/screend/screend/internal/format/source"
@@ -33,8 +34,14 @@ type Options struct {
 	ReplacedY []string
 	// AllSamples keeps the samples that Y lacks, so that DATA has those that OpenFeatures finds.
 	AllSamples bool
+	// Held has tables that are in memory, under the names that stand for their paths in Y and CovariatesFrom.
+	Held map[string]Held
 
 	patterns []string // as in source.Request
+}
+
+func (o *Options) findPatterns() {
+	o.patterns = slices.DeleteFunc(slices.Concat(o.Covariates, o.Exclude), func(name string) bool { return !strings.Contains(name, "*") })
 }
 
 // wanted names the model's variables, with the response if it has a name.

@@ -18,8 +18,11 @@ func (f *files) tableRequest(path string, wanted []string) source.Request {
 	return r
 }
 
-// openTable reads the file again, with its samples in columns, if the first reading shows that they are.
-func (f *files) openTable(ctx context.Context, r source.Request, ofPlink opener) (*table, error) {
+// readTable reads the file again, with its samples in columns, if the first reading shows that they are.
+func (f *files) readTable(ctx context.Context, r source.Request, ofPlink opener) (*source.File, error) {
+	if held, ok := f.Held[r.Path]; ok {
+		return held.open(r)
+	}
 	file, err := openVariables(ctx, r, f.Data, ofPlink)
 	if err == nil && !isPipe(r.Path) && hasVariablesInRows(file, r) {
 		r.FeaturesInRows = true
@@ -27,6 +30,11 @@ func (f *files) openTable(ctx context.Context, r source.Request, ofPlink opener)
 			file.Notes.Add(fault.TableLayout, "In %s, each column was read as a sample.", describe(r.Path))
 		}
 	}
+	return file, err
+}
+
+func (f *files) openTable(ctx context.Context, r source.Request, ofPlink opener) (*table, error) {
+	file, err := f.readTable(ctx, r, ofPlink)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +92,8 @@ func (f *files) openResponses(ctx context.Context) (*table, error) {
 }
 
 func (f *files) openCovariates(ctx context.Context) (*table, error) {
-	whole := len(f.Covariates) == 0
+	_, held := f.Held[f.CovariatesFrom] // perhaps for the weights alone
+	whole := len(f.Covariates) == 0 && !held
 	if whole {
 		f.Covariates, f.patterns = []string{everything}, append(slices.Clip(f.patterns), everything)
 	}

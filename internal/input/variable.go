@@ -14,6 +14,7 @@ type variable struct {
 	name, path string
 	numbers    []float64 // NaN where missing
 	text       []string  // instead of numbers; "" where missing
+	declared   []string  // the order of the levels, if they have one
 }
 
 // column is a variable as its file has it, with the row of each of DATA's samples.
@@ -61,7 +62,7 @@ func (c column) values() (variable, error) {
 			"has %.60q among numbers; correct it, or if it means missing, give %s, or start every value with a letter if they are categories",
 			v.FirstText, source.Advise("missing", v.FirstText))
 	}
-	return variable{name: v.Name, path: path, text: gather(v.Text, rows, "")}, nil
+	return variable{name: v.Name, path: path, text: gather(v.Text, rows, ""), declared: v.Levels}, nil
 }
 
 // weights makes a weight of 0 a missing one, as both drop the sample.

@@ -2,11 +2,13 @@ package job
 
 import (
 	"cmp"
+	"context"
 
 	"google.golang.org/protobuf/proto"
 
 	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/method"
 )
 
@@ -60,6 +62,11 @@ func (f *Fitted) Cost() int64 { return f.cost(f.Memory) }
 
 // Start is New for the fitted job.
 func (f *Fitted) Start() (*Job, error) { return start(f.request, f.cuts, false) }
+
+// Run does the whole of the fitted job in this process.
+func (f *Fitted) Run(ctx context.Context, m block.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
+	return run(ctx, f.request, f.cuts, m, progress)
+}
 
 func (f *Fitted) cut(contenders, sigmaColumns int) *Fitted {
 	less := *f

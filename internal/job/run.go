@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
+	statepb "github.com/screend/screend/gen/screend/state/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/fault"
@@ -11,6 +12,10 @@ import (
 
 // Run does a whole job in this process. progress may be nil, and is called from any goroutine.
 func Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress func(pass int, doneColumns, totalColumns int64)) (*pb.Result, error) {
+	return run(ctx, req, nil, m, progress)
+}
+
+func run(ctx context.Context, req *pb.CreateJobRequest, cuts *statepb.Cuts, m block.Matrix, progress func(int, int64, int64)) (*pb.Result, error) {
 	if m.Samples() != len(req.GetY()) {
 		return nil, fault.New(fault.InvalidData, "the matrix has %d samples but the response has %d; "+
 			"check the files, and `features_in_rows`", m.Samples(), len(req.GetY()))
@@ -18,7 +23,7 @@ func Run(ctx context.Context, req *pb.CreateJobRequest, m block.Matrix, progress
 	if progress == nil {
 		progress = func(int, int64, int64) {}
 	}
-	j, err := start(req, nil, true)
+	j, err := start(req, cuts, true)
 	for err == nil && !j.Done() {
 		j, err = j.runPass(ctx, m, progress)
 	}

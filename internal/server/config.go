@@ -22,6 +22,8 @@ type Config struct {
 	TLSCert, TLSKey, TLSClientCA string
 	TokenFile                    string
 	Insecure                     bool
+	// Private adds the service that reads files, and the parent process's memory.
+	Private bool
 
 	Limits
 	JobTimeout, StallTimeout, StopTimeout time.Duration

@@ -41,13 +41,10 @@ func (r *registry) create(ctx context.Context, req *pb.CreateJobRequest) (*entry
 }
 
 func (r *registry) start(ctx context.Context, e *entry, req *pb.CreateJobRequest) error {
-	scope, stored := r.budget.scopeOf(callOf(ctx).tenant.owner), e.file != nil
-	fitted, err := job.Fit(req, scope.capacity, func(m job.Memory) int64 { return needsOf(m, stored).peak() })
+	stored := e.file != nil
+	fitted, err := r.budget.scopeOf(callOf(ctx).tenant.owner).fit(req, stored)
 	if err != nil {
 		return err
-	}
-	if fitted.Cost() > scope.capacity {
-		return scope.tooLarge(fitted.Cost(), fitted.Advice())
 	}
 	r.budget.enter(&e.claim, needsOf(fitted.Memory, stored))
 	making, err := r.budget.begin(ctx, &e.claim, fitted.Finish)
@@ -60,6 +57,14 @@ func (r *registry) start(ctx context.Context, e *entry, req *pb.CreateJobRequest
 		return err
 	}
 	return e.publish(ctx, j, making)
+}
+
+func (s scope) fit(req *pb.CreateJobRequest, stored bool) (*job.Fitted, error) {
+	fitted, err := job.Fit(req, s.capacity, func(m job.Memory) int64 { return needsOf(m, stored).peak() })
+	if err == nil && fitted.Cost() > s.capacity {
+		return nil, s.tooLarge(fitted.Cost(), fitted.Advice())
+	}
+	return fitted, err
 }
 
 // claimPlace counts a job against the limits while it is made, unless an earlier one has its request id.

@@ -58,6 +58,7 @@ func (s *settings) flags() *pflag.FlagSet {
 	f.TextVar(&s.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
 	f.StringVar(&s.logFormat, "log-format", "text", "the log's `format`: text or json")
 	f.BoolVar(&s.exitWithStdin, "exit-with-stdin", false, "stop when standard input closes, so as to end with the parent process")
+	f.BoolVar(&s.Private, "private", false, "for the Python and R clients: read the files that callers name, and the parent process's memory")
 	f.BoolVar(&s.version, "version", false, "print the release and exit")
 	return f
 }
@@ -80,6 +81,8 @@ func parseSettings(args []string, environment func(string) (string, bool), help 
 		return nil, fault.New(fault.InvalidOption, "%v; see screend --help", err)
 	case flags.NArg() > 0:
 		return nil, fault.New(fault.InvalidOption, "screend takes only flags, not %q; to analyse a file, use screenctl run", flags.Arg(0))
+	case s.Private && !s.exitWithStdin:
+		return nil, fault.New(fault.InvalidOption, "--private is for the server of one parent process; add --exit-with-stdin, or leave it out")
 	case s.logFormat != "text" && s.logFormat != "json":
 		return nil, fault.New(fault.InvalidOption, "--log-format is %q; choose text or json", s.logFormat)
 	}

@@ -18,7 +18,9 @@ import (
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
 
+	localpb "github.com/screend/screend/gen/screend/local/v1"
 	pb "github.com/screend/screend/gen/screend/v1"
+	"github.com/screend/screend/internal/server/private"
 	"github.com/screend/screend/internal/wire"
 )
 
@@ -52,6 +54,9 @@ type Server struct {
 // Listen checks the configuration, loads any stored jobs and opens the sockets.
 func Listen(config Config) (_ *Server, err error) {
 	if err := config.check(); err != nil {
+		return nil, err
+	}
+	if err := config.checkPrivate(); err != nil {
 		return nil, err
 	}
 	plan := planMemory(config.Limits)
@@ -95,6 +100,9 @@ func (s *Server) Serve(ctx, hurry context.Context) error {
 
 	rpc, status := grpc.NewServer(s.options()...), health.NewServer()
 	rpc.RegisterService(asStreams(pb.ScreenService_ServiceDesc), s)
+	if s.config.Private {
+		rpc.RegisterService(asStreams(localpb.LocalService_ServiceDesc), private.New(s.admitWhole))
+	}
 	status.SetServingStatus(pb.ScreenService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
 	grpc_health_v1.RegisterHealthServer(rpc, status)
 	reflection.Register(rpc)

@@ -19,6 +19,10 @@ const (
 	maxSieves = 8
 	// maxStrip bounds the rows that a sieve has in view.
 	maxStrip = 1 << 17
+	// Rows that are copied must stay in the cache until they are summed.
+	maxCopiedStrip = 1 << 14
+	// Copying across a gap of more columns costs more than copying each side apart.
+	maxCopiedGap = 1 << 10
 )
 
 // sieve scans strips of a row-major matrix. Transposing costs several times as much as
@@ -28,6 +32,7 @@ type sieve struct {
 	*worker
 	ctx    context.Context
 	matrix block.RowMajor
+	copied block.CopiedRows // the same, or nil
 	peers  int
 	sweep  *adjust.Sweep
 
@@ -42,6 +47,10 @@ type sieve struct {
 func (s *Scan) Sieve(ctx context.Context, m block.RowMajor, advance func(columns int64)) error {
 	total, peers := m.Columns(), min(runtime.GOMAXPROCS(0), maxSieves)
 	widest := int64(max(1, min(maxStrip, sieveBytes/peers/s.query.SweepBytes(len(s.query.Vectors)))))
+	copied, _ := m.(block.CopiedRows)
+	if copied != nil {
+		widest = min(widest, maxCopiedStrip)
+	}
 	rounds := (total-1)/(widest*int64(peers)) + 1
 	width := (total-1)/(rounds*int64(peers)) + 1
 	if _, err := s.claim(block.Range{End: total}); err != nil {
@@ -51,7 +60,7 @@ func (s *Scan) Sieve(ctx context.Context, m block.RowMajor, advance func(columns
 	var next atomic.Int64
 	for range peers {
 		group.Go(func() error {
-			v := &sieve{worker: s.hire(), ctx: ctx, matrix: m, peers: peers, sweep: s.query.NewSweep(s.query.Vectors, int(width))}
+			v := &sieve{worker: s.hire(), ctx: ctx, matrix: m, copied: copied, peers: peers, sweep: s.query.NewSweep(s.query.Vectors, int(width))}
 			defer s.release(v.worker)
 			v.dots = make([]float64, len(s.query.Vectors))
 			for start := next.Add(width) - width; start < total; start = next.Add(width) - width {
@@ -81,10 +90,12 @@ func (v *sieve) scanStrip(advance func(int64)) error {
 	for len(doubtful)+len(v.pending) > 0 {
 		doubtful = v.promising(doubtful)
 		slices.Sort(doubtful)
-		for batch := range slices.Chunk(doubtful, v.batchSize()) {
+		for rest := doubtful; len(rest) > 0; {
+			batch := v.firstBatch(rest)
 			if err := v.scanWhole(batch); err != nil {
 				return err
 			}
+			rest = rest[len(batch):]
 		}
 		doubtful = doubtful[:0]
 	}

@@ -6,8 +6,15 @@ import (
 	"github.com/screend/screend/internal/block"
 )
 
-func (v *sieve) batchSize() int {
-	return max(1, sieveBytes/v.peers/block.ColumnBytes(v.matrix.Encoding(), v.query.Samples()))
+// firstBatch is as many of some rising columns as are best gathered together.
+func (v *sieve) firstBatch(which []int32) []int32 {
+	which = which[:min(len(which), max(1, sieveBytes/v.peers/block.ColumnBytes(v.matrix.Encoding(), v.query.Samples())))]
+	for i := 1; v.copied != nil && i < len(which); i++ {
+		if which[i]-which[i-1] > maxCopiedGap {
+			return which[:i]
+		}
+	}
+	return which
 }
 
 // scanWhole gathers some of the strip's columns, given in rising order, and scans them.
@@ -30,9 +37,13 @@ func (v *sieve) scanWhole(which []int32) error {
 			to++
 		}
 		v.digesting = v.query.Digest && !vouched // triage has counted the others
-		err = v.scanBlock(&block.Block{
+		b := &block.Block{
 			FirstIndex: v.strip.Start + int64(which[from]), Columns: int32(to - from), Encoding: encoding, Data: v.gathered[from*size : to*size],
-		})
+		}
+		if v.copied != nil {
+			b.Names = v.copied.Names(block.Span(b))
+		}
+		err = v.scanBlock(b)
 		from = to
 	}
 	return err

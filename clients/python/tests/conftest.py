@@ -69,7 +69,8 @@ def start_server():
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    """Makes a small matrix take many blocks, slabs and pushes."""
+    """Makes a small matrix take many blocks, slabs and pushes, which it would not if read in place."""
+    monkeypatch.setattr("screend._screen.run_in_place", lambda *_: None)
     for name, size in {
         "_matrix.BLOCK_BYTES": 4000,
         "_matrix.SLAB_BYTES": 20_000,

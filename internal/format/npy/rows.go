@@ -98,17 +98,23 @@ func (a byRow) Read(ctx context.Context, want block.Want, visit func(*block.Bloc
 				return err
 			}
 		}
-		for run := range layout.Pieces(group, a.cachedWidth()) {
-			columns := int(run.End - run.Start)
-			s.columns = layout.Sized(s.columns, columns*a.columnBytes())
-			transposition{s.columns, s.rows[int(run.Start-first)*size:], a.samples, columns, stride, size}.run()
-			if err := visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns)); err != nil {
-				return err
-			}
-		}
-		return nil
+		return a.visitStrip(s, group, stride, visit)
 	})
 	return layout.Verdict(a.file, err)
+}
+
+// visitStrip transposes a group's columns out of rows that start stride bytes apart.
+func (a array) visitStrip(s *strip, group block.Ranges, stride int, visit func(*block.Block) error) error {
+	size := a.dtype.encodedSize()
+	for run := range layout.Pieces(group, a.cachedWidth()) {
+		columns := int(run.End - run.Start)
+		s.columns = layout.Sized(s.columns, columns*a.columnBytes())
+		transposition{s.columns, s.rows[int(run.Start-group[0].Start)*size:], a.samples, columns, stride, size}.run()
+		if err := visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // readValues fills dst, in the block encoding, with the values from an offset on.

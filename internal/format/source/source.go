@@ -92,6 +92,8 @@ type Variable struct {
 	FirstText, FirstTextAt string
 	// Lines has each sample's line in a text file, or one line for them all.
 	Lines []int
+	// Levels is the order of the values of Text, if they were declared to be categories.
+	Levels []string
 	// CaseControl says that, as an outcome, it may be in PLINK's case/control coding.
 	CaseControl bool
 }

@@ -14,6 +14,7 @@ from screend._errors import InputError, ScreendError
 from screend._feed import Feed
 from screend._link import Link
 from screend._spelling import respelled
+from screend.local.v1.local_pb2_grpc import LocalServiceStub
 from screend.v1 import screend_pb2 as pb
 from screend.v1.screend_pb2_grpc import ScreenServiceStub
 
@@ -94,6 +95,7 @@ class Connection:
         self._metadata = access.metadata()
         self._link = Link(access)
         self.stub = ScreenServiceStub(cast(grpc.Channel, self._link))
+        self.local = LocalServiceStub(cast(grpc.Channel, self._link))
 
     def __enter__(self) -> Self:
         return self
@@ -115,6 +117,19 @@ class Connection:
                 return b"".join(reply.piece for reply in self.stub.GetQuery(request, metadata=self._metadata))
 
         return self.retry(attempt)
+
+    def follow(self, method: Callable[..., Any], request: Any, hear: Callable[[Any], None]) -> None:
+        """A call with a stream of replies, which is not retried."""
+        try:
+            with self._link.lock, _our_call():
+                call = method(request, metadata=self._metadata)
+                try:
+                    for reply in call:
+                        hear(reply)
+                finally:
+                    call.cancel()
+        except CallError as failure:
+            raise self._explain(failure)[0] from None
 
     def push_once(self, messages: Iterator[bytes]) -> int:
         """The first message names the job, and the rest are blocks. Returns the columns added."""

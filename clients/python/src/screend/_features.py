@@ -47,6 +47,7 @@ class Features:
     def __init__(self, matrix: Matrix, first_index: int = 0, exclude: Collection[str] = ()) -> None:
         self.matrix = matrix
         left_out = [position for position, name in enumerate(names_of(matrix)) if name in exclude] if exclude else []
+        self.left_out = left_out
         starts, stops = [0] + [position + 1 for position in left_out], [*left_out, matrix.columns]
         self._runs = [range(start, stop) for start, stop in zip(starts, stops, strict=True) if start < stop]
         self.span = range(first_index, first_index + matrix.columns - len(left_out))

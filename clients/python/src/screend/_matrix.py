@@ -67,6 +67,10 @@ class Matrix(ABC):
     def read(self, run: range, encoding: Encoding) -> Iterator[Values]:
         """These columns in order, cut to the size of a block."""
 
+    def in_place(self) -> NDArray[Any] | None:
+        """All the values as one array, if that takes no copy."""
+        return None
+
     def column_bytes(self, encoding: Encoding) -> int:
         """The mean size of a column as it travels; at least 1."""
         return max(self.samples, 1) * DTYPES[encoding].itemsize
@@ -125,6 +129,9 @@ class Array(Dense):
         self.samples, self.columns = array.shape
         # Only a plain array is sure to hide no mask.
         self.nullable = np.ma.isMaskedArray(array) or not isinstance(array, np.ndarray)
+
+    def in_place(self) -> NDArray[Any] | None:
+        return None if self.nullable else self.array
 
     def part(self, start: int, stop: int) -> Any:
         """Some columns, in their own type."""

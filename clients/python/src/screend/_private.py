@@ -47,6 +47,16 @@ def _sweep_later(folder: Path) -> list[int]:
     return [ours]
 
 
+def _allow_reading(server: int) -> None:
+    """Where Yama is on, as in Ubuntu, a process's memory is closed even to its children. Elsewhere this fails."""
+    set_ptracer = 0x59616D61
+    if sys.platform == "linux":
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(set_ptracer, *map(ctypes.c_ulong, (server, 0, 0, 0)))
+
+
 class PrivateServer:
     """It stops when its standard input closes, which the system sees to however this process ends."""
 
@@ -54,6 +64,7 @@ class PrivateServer:
         binary = find_binary()
         self._folder = Path(tempfile.mkdtemp(prefix="screend-"))  # mode 0700
         flags, token = self._listening_flags()
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("SCREEND_") or k.startswith(_INHERITED)}
         held = _sweep_later(self._folder)
         try:
             self.process = subprocess.Popen(
@@ -62,7 +73,7 @@ class PrivateServer:
                 stdout=subprocess.PIPE,
                 bufsize=0,
                 pass_fds=held,
-                env={k: v for k, v in os.environ.items() if not k.startswith("SCREEND_") or k.startswith(_INHERITED)},
+                env=inherited | {"SCREEND_PRIVATE": "true"},  # as a flag, it would stop an earlier release
                 # Outside the terminal's or notebook's process group, Ctrl-C does not reach it.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -73,6 +84,7 @@ class PrivateServer:
         finally:
             for pipe in held:
                 os.close(pipe)
+        _allow_reading(self.process.pid)
         # Unlike atexit, this also runs in multiprocessing's children, and never in a fork of its owner.
         self.stop = Finalize(None, self._stop, exitpriority=0)
         try:

@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
-from screend._access import AccessKeywords
+from screend._access import AccessKeywords, File
 from screend._alignment import aligned
 from screend._coding import job_request
 from screend._errors import InputError, option_error
 from screend._ids import check_ids, note_id_features
 from screend._inputs import Input
-from screend._job import Job
+from screend._job import Job, access_of
+from screend._local import run_in_place
+from screend._matching import read_variables
 from screend._namesakes import copies
 from screend._options import Condition, Contrasts, Family, Method, Options, Target, options_message
+from screend._paths import is_paths, reading_rules, solve_files
 from screend._result import Result
 from screend._variables import Model, gather
 from screend._warnings import Note
@@ -19,7 +22,7 @@ from screend._warnings import Note
 
 def screen(
     X: Any,
-    y: Any,
+    y: Any = None,
     k: int | None = None,
     method: Method = "screen",
     sigma: float | None = None,
@@ -45,6 +48,15 @@ def screen(
     weights: Any = None,
     event: Any = None,
     progress: bool | None = None,
+    response: str | None = None,
+    covariates_from: File | None = None,
+    id: str | None = None,  # noqa: A002
+    features_in_rows: bool = False,
+    feature_names: str | None = None,
+    missing: Any = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
     **access: Unpack[AccessKeywords],
 ) -> Result:
     """Selects columns of X, and gives their slopes p-values and intervals that allow for the selection.
@@ -53,8 +65,10 @@ def screen(
         X: Samples in rows and features in columns: a NumPy, HDF5, Zarr, xarray or Dask array, a CPU tensor,
             a pandas, Polars or Arrow table, a SciPy sparse matrix, an AnnData, a function that returns blocks
             of columns (it is called once a pass), or an iterator of such blocks (which implies one_pass).
+            Or the path of any file that screenctl reads, or a list of paths to read side by side.
         y: The response, or the name of its column in X or in an AnnData's obs. Samples that lack it are
             dropped. For "cox", the time, or a structured array of a boolean event and a time.
+            Or the path of a table that holds it. A PLINK fileset needs none if its .fam has a phenotype.
         k: Columns to screen, or steps of OMP. Default 10, or fewer if the data allow no more.
             Plain "lasso" and "nnls" take none.
         method: "screen", "screen-lasso", "screen-nnls", "omp", "lasso" or "nnls".
@@ -63,7 +77,7 @@ def screen(
         lambda_: The penalty in |y - Xb|^2 / 2 + lambda |b|_1 on unit-norm columns. Default sigma sqrt(2 log p).
         null: The slope that p-values test against.
         covariates: Always in the model and never selected: names of columns of X, a vector, a matrix,
-            a table, or a dict of vectors. Text and categorical ones are dummy-coded.
+            a table, a dict of vectors, or a path. Text and categorical ones are dummy-coded.
         exclude: Names of columns of X that are not features.
         names: A name for each column of X. Default: a table's own, or else x0, x1, ...
         layer: The layer of an AnnData to screen. Default: its X.
@@ -84,6 +98,10 @@ def screen(
         weights: Values, or the name of a column. A sample's noise has variance sigma^2 / weight; 0 drops it.
         event: For "cox": values, or the name of a column; true or 1 for an event, and false or 0 where censored.
         progress: Whether to show a progress bar. Default: in terminals and notebooks, on slow passes.
+        response: The response's name, where the table y has several columns.
+        covariates_from: A file of covariates: all its columns, or those that covariates names.
+        id, features_in_rows, feature_names, missing, delimiter, decimal, encoding: How to read files, as
+            screenctl's flags of these names say. missing is a code, such as -999, or a list of codes.
         server: "HOST:PORT" or "unix:PATH". Default: a private server, started on first use.
         token, token_file: A bearer token, or a file that holds one.
         tls, tls_ca: Use TLS, trusting the public authorities or those in a PEM file.
@@ -102,14 +120,31 @@ def screen(
     options |= Options(intercept=intercept, standardize=standardize, one_pass=one_pass, contenders=contenders)
     options |= Options(randomize=randomize, seed=seed, condition=condition, threshold=threshold)
     options |= Options(contrast=contrast, family=family)
-    return solve(Input(X, names, exclude, layer), Model(y, covariates, weights, event), options, progress, access)
+    texts = {"response": response, "id": id, "feature_names": feature_names}
+    texts |= {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    files = reading_rules(texts, covariates_from, features_in_rows, missing)
+    model = Model(y, covariates, weights, event)
+    if is_paths(X):
+        if names is not None or layer is not None:
+            raise option_error("names and layer are for an X in memory; a file names its own columns")
+        return solve_files(X, model, exclude, files, options, progress, access)
+    given = Input(X, names, exclude, layer)
+    model, notes = read_variables(model, given, files)
+    return solve(given, model, options, progress, access, notes)
 
 
-def solve(given: Input, model: Model, options: Options, progress: bool | None, access: AccessKeywords) -> Result:
+def solve(
+    given: Input,
+    model: Model,
+    options: Options,
+    progress: bool | None,
+    access: AccessKeywords,
+    earlier_notes: Iterable[Note] = (),
+) -> Result:
     """Afterwards, `given.exclude` names every column that is not a feature."""
     message = options_message(options)
     message.one_pass |= given.one_shot
-    notes: list[Note] = []
+    notes = list(earlier_notes)
     variables = gather(model, given.matrix, classes=options.get("family") == "binomial")
     if given.matrix is not None:
         check_ids(given.matrix, variables, given.exclude, notes)
@@ -121,6 +156,8 @@ def solve(given: Input, model: Model, options: Options, progress: bool | None, a
     source = given.source()
     request = job_request(variables, message, notes)
     request.widest_encoding = source.widest_encoding
+    if access_of(access).private and (result := run_in_place(source, request, variables[0].index, progress)):
+        return result
     try:
         job = Job._start(request, variables[0].index, access)
     except InputError as error:

@@ -27,16 +27,16 @@ class MatrixSource(Source):
     def __init__(self, matrix: Matrix, first_index: int, exclude: set[str]) -> None:
         if exclude:
             require_columns(exclude, names_of(matrix, first_index))
-        self._features = Features(matrix, first_index, exclude)
-        self.columns = len(self._features.span)
+        self.features = Features(matrix, first_index, exclude)
+        self.columns = len(self.features.span)
         if not self.columns:
             raise InputError("X has no columns to select from; check its shape, covariates and exclude")
-        if self._features.encoding in DTYPES:
-            self.widest_encoding = self._features.encoding
+        if self.features.encoding in DTYPES:
+            self.widest_encoding = self.features.encoding
 
     def send(self, sender: Sender, order: SampleOrder) -> None:
-        self._features.align(order)
-        sender.send_features(self._features)
+        self.features.align(order)
+        sender.send_features(self.features)
 
 
 class StreamSource(Source):

@@ -51,6 +51,10 @@ class PandasTable(Table):
     def column(self, position: int) -> Any:
         return self._frame.iloc[:, position]
 
+    def in_place(self) -> NDArray[Any] | None:
+        one_block = getattr(getattr(self._frame, "_mgr", None), "nblocks", 0) == 1
+        return self._frame.to_numpy() if one_block and isinstance(self._dtypes[0], np.dtype) else None
+
     def column_encoding(self, position: int) -> Encoding:
         dtype = self._dtypes[position]
         if encoding := self._encodings[position]:

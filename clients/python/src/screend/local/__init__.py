@@ -1,0 +1,1 @@
+"""How this package talks to its private server. It is no part of the API."""

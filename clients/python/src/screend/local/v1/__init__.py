@@ -1,0 +1,1 @@
+"""The generated messages and stubs, which may change in any release."""
