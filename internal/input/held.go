@@ -46,7 +46,7 @@ type Matched struct {
 	Notes      fault.Warnings
 }
 
-// Match reads Y and CovariatesFrom for the samples of a matrix that is not in a file. Without Y, there must be a Response.
+// Match reads Y and CovariatesFrom for the samples of a matrix that is not in a file.
 func Match(ctx context.Context, o Options, samples Held) (*Matched, error) {
 	if err := o.check(); err != nil {
 		return nil, err
@@ -62,15 +62,16 @@ func Match(ctx context.Context, o Options, samples Held) (*Matched, error) {
 	}
 	matched := &Matched{Response: f.Response, Covariates: slices.Clone(f.Covariates)}
 	for i, name := range f.wanted() {
-		if f.owner(name, i == 0) == nil {
+		isResponse := i == 0 && f.Response != ""
+		if f.owner(name, isResponse) == nil {
 			continue
 		}
-		v, err := f.matched(name, i == 0)
+		v, err := f.valuesOf(name, isResponse)
 		if err != nil {
 			return nil, err
 		}
 		// The matrix has an x0 of its own.
-		if at := slices.Index(f.Covariates, name); madeUpName.MatchString(name) && i == 0 {
+		if at := slices.Index(f.Covariates, name); madeUpName.MatchString(name) && isResponse {
 			v.name, matched.Response = "y", "y"
 		} else if madeUpName.MatchString(name) && at >= 0 {
 			v.name = "covariate " + name
@@ -82,7 +83,7 @@ func Match(ctx context.Context, o Options, samples Held) (*Matched, error) {
 	return matched, nil
 }
 
-func (f *files) matched(name string, asResponse bool) (*variable, error) {
+func (f *files) valuesOf(name string, asResponse bool) (*variable, error) {
 	c := f.variable(name, asResponse)
 	switch name {
 	case f.Weights:

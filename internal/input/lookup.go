@@ -16,10 +16,12 @@ func (f *files) openTables(ctx context.Context) (err error) {
 	if f.ReplacedY != nil {
 		f.notes.Add(fault.ReplacedOption, "%s", f.replaced())
 	}
-	if f.Y == "" {
+	if f.Y != "" {
+		if f.table, err = f.openResponses(ctx); err == nil {
+			f.Response = f.table.response
+		}
+	} else if f.data == nil { // a matrix that is there already is a client's, which finds the response itself
 		f.Response, err = responseInData(f.Options)
-	} else if f.table, err = f.openResponses(ctx); err == nil {
-		f.Response = f.table.response
 	}
 	if err == nil {
 		err = f.checkResponse()

@@ -98,6 +98,7 @@ def test_the_readers_options(study):
     turned = (study[0] / 2).T.rename_axis("gène").reset_index()
     turned.iloc[3, 5] = -999
     turned.to_csv("turned.txt", sep="|", decimal=",", encoding="cp1252", index=False)
+    study[1][["trait"]].to_csv("trait.csv", sep="|", decimal=",")
     options = {"feature_names": "gène", "delimiter": "|", "decimal": "comma", "encoding": "windows-1252"}
     flags = [word for name, value in options.items() for word in ("--" + name.replace("_", "-"), value)]
     want = run("turned.txt", "--y", "trait.csv", "--features-in-rows", "--missing=-999", *flags)

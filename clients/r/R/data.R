@@ -6,6 +6,7 @@
 #   check(positions)    refuses columns that cannot be features
 #   encode(positions)   the fields of a Block that hold those columns' values
 #   bytes               each column's size in a Block, or one size for all
+#   array               where its values are one vector: that, and how it lies
 #   table, notes        a container's variables of its samples, and what was assumed about it
 as_data <- function(x, features_in_rows, assay) {
   if (!is.null(features_in_rows)) check_flag(features_in_rows, "features_in_rows")
@@ -83,7 +84,7 @@ matrix_reader <- function(x, features_in_rows) {
   }
   narrow <- fits_int8(x)
   list(
-    column = slice,
+    column = slice, array = list(values = x, by_row = features_in_rows, narrow = narrow),
     encode = function(positions) (if (narrow) int8_fields else float64_fields)(slice(positions)),
     bytes = (if (narrow) 1 else 8) * dim(x)[1 + features_in_rows]
   )

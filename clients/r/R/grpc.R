@@ -1,11 +1,16 @@
-grpc_status <- c(ok = 0L, resource_exhausted = 8L, aborted = 10L, unavailable = 14L)
+grpc_status <- c(ok = 0L, resource_exhausted = 8L, aborted = 10L, unimplemented = 12L,
+                 unavailable = 14L)
 
-# Makes one unary call, and returns the response or signals a screend_error.
-call_once <- function(server, method, body) {
+# Makes one call, and returns its last response or signals a screend_error. `hear`, if any, is
+# given the latest response whenever more arrive.
+call_once <- function(server, method, body, hear = NULL) {
   handle <- new_grpc_handle(server, body)
   scheme <- if (server$tls) "https" else "http"
-  url <- sprintf("%s://%s/screend.v1.ScreenService/%s", scheme, server$authority, method)
-  reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
+  service <- if (method %in% local_methods) "local.v1.LocalService" else "v1.ScreenService"
+  url <- sprintf("%s://%s/screend.%s/%s", scheme, server$authority, service, method)
+  decoded <- function(bytes) RProtoBuf::read(descriptor_of(paste0(method, "Response")), bytes)
+  reply <- tryCatch(error = identity, if (is.null(hear)) curl::curl_fetch_memory(url, handle) else
+    fetch_stream(url, handle, function(bytes) hear(decoded(bytes))))
   if (inherits(reply, "error") && is_interruption(reply)) interrupt_again()
   # After an early refusal libcurl reports a broken stream, though the status did arrive.
   headers <- curl::parse_headers_list(curl::handle_data(handle)$headers)
@@ -13,7 +18,27 @@ call_once <- function(server, method, body) {
   if (!is.na(status) && status != grpc_status[["ok"]]) fail_status(status, headers)
   if (inherits(reply, "error")) fail_transport(server, conditionMessage(reply))
   if (is.na(status)) fail_transport(server, paste("HTTP", reply$status_code, "is not gRPC"))
-  RProtoBuf::read(descriptor_of(paste0(method, "Response")), unframed(server, reply$content))
+  decoded(unframed(server, reply$content))
+}
+
+# As curl_fetch_memory(), but the content starts at the last frame.
+fetch_stream <- function(url, handle, hear) {
+  content <- raw()
+  reply <- curl::curl_fetch_stream(url, handle = handle, function(bytes) {
+    content <<- from_last_frame(c(content, bytes))
+    if (is_frame(content)) hear(content[-(1:5)])
+  })
+  c(reply, list(content = content))
+}
+
+frame_bytes <- function(bytes, at = 0) 5 + sum(as.integer(bytes[at + 2:5]) * 256^(3:0))
+
+is_frame <- function(bytes) length(bytes) == frame_bytes(bytes) && bytes[1] == 0
+
+from_last_frame <- function(bytes) {
+  at <- 0
+  while ((following <- at + frame_bytes(bytes, at)) < length(bytes)) at <- following
+  if (at == 0) bytes else bytes[-seq_len(at)]
 }
 
 # During a call, curl takes Ctrl-C for itself and reports only this error.
@@ -58,10 +83,9 @@ framed <- function(pieces) {
   rawConnectionValue(frame)
 }
 
-unframed <- function(server, frame) {
-  whole <- length(frame) >= 5 && frame[1] == 0 &&
-    identical(readBin(frame[2:5], "integer", endian = "big"), length(frame) - 5L)
-  if (!whole) fail_transport(server, "the reply was cut short")
+unframed <- function(server, content) {
+  frame <- from_last_frame(content)
+  if (!is_frame(frame)) fail_transport(server, "the reply was cut short")
   frame[-(1:5)]
 }
 

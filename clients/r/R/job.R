@@ -7,7 +7,7 @@ run_job <- function(server, request, features, progress) {
   job <- do.call(call_server, c(list(server, "CreateJob"), request))$job
   check_release(job, request)
   sender <- new_sender(server, features)
-  bar <- new_progress(length(features$positions), progress)
+  bar <- new_progress(progress)
   on.exit(bar$clear(), add = TRUE, after = FALSE)
   while (!job$done) {
     sender(job, bar)
@@ -37,7 +37,7 @@ new_sender <- function(server, features, block_bytes = 2^22) {
       refusal <- push_block(server, job, features, pieces)
       if (is.null(refusal)) {
         sent <- sent + length(span)
-        bar$update(job$pass, sent)
+        bar$update(job$pass, sent, length(features$positions))
       } else {
         if (length(span) == 1) stop(refusal)
         block_bytes <<- span_bytes(features, span) / 2
@@ -65,15 +65,17 @@ with_position <- function(error, features) {
   error
 }
 
-# Draws on standard error, once a job has run for half a second.
-new_progress <- function(columns, enabled, delay = 0.5) {
+# Draws on standard error, once a job has run for half a second. Pass 0 is the reading of files.
+new_progress <- function(enabled, delay = 0.5) {
   due <- seconds() + delay
   drawn <- 0
-  update <- function(pass, sent) {
-    if (!enabled || seconds() < due) return()
-    filled <- floor(30 * sent / columns)
-    line <- sprintf("pass %d [%s%s] %3.0f%% of %s", pass, strrep("=", filled),
-                    strrep(" ", 30 - filled), 100 * sent / columns, counted(columns, "column"))
+  update <- function(pass, sent, total) {
+    if (!enabled || total == 0 || seconds() < due) return()
+    filled <- min(floor(30 * sent / total), 30)
+    line <- sprintf("%s [%s%s] %3.0f%% of %s", if (pass > 0) paste("pass", pass) else "reading",
+                    strrep("=", filled), strrep(" ", 30 - filled), 100 * sent / total,
+                    counted(total, if (pass > 0) "column" else "byte"))
+    line <- formatC(line, width = -drawn)
     message("\r", line, appendLF = FALSE)
     drawn <<- nchar(line)
     due <<- seconds() + 0.1

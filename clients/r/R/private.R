@@ -36,8 +36,10 @@ start_private_server <- function() {
     windows_hide_window = TRUE
   ))
   list2env(list(process = process, folder = folder, owner = Sys.getpid()), private)
+  .Call(allow_reading, process$get_pid())
   on.exit(if (is.null(private$server)) stop_private_server())
   server <- remote_server(await_address(process, binary, log_file), token = token)
+  server$private <- TRUE
   server$alive <- liveness_check(process)
   server$advice <- "the private server stopped, perhaps for lack of memory; call again"
   private$server <- server
@@ -84,7 +86,8 @@ private_address <- function(folder) {
 private_environment <- function() {
   variables <- Sys.getenv()
   shared <- grepl("^SCREEND_(?!MAX_|KERNEL$)", names(variables), perl = TRUE)
-  unclass(variables)[!shared]
+  # As a flag, this would stop an earlier release.
+  c(unclass(variables)[!shared], SCREEND_PRIVATE = "true")
 }
 
 await_address <- function(process, binary, log_file) {

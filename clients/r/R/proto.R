@@ -1,8 +1,15 @@
 .onLoad <- function(libname, pkgname) {
-  RProtoBuf::readProtoFiles2("screend.proto", protoPath = system.file(package = pkgname))
+  RProtoBuf::readProtoFiles2(c("screend.proto", "local.proto"),
+                             protoPath = system.file(package = pkgname))
 }
 
-descriptor_of <- function(type) RProtoBuf::P(paste0("screend.v1.", type))
+local_methods <- c("Run", "Match")
+local_types <- c("Array", "Files", "Table", "Variable", "Remote",
+                 outer(local_methods, c("Request", "Response"), paste0))
+
+descriptor_of <- function(type) {
+  RProtoBuf::P(paste0(if (type %in% local_types) "screend.local.v1." else "screend.v1.", type))
+}
 
 # Fields that are NULL or empty stay unset.
 new_message <- function(type, ...) {

@@ -33,7 +33,7 @@ new_result <- function(message, features, request) {
     warning_codes = as.character(names(warnings)),
     condition = enum_name("Condition", message$condition, "set"),
     threshold = optional_number(message, "threshold"),
-    contrasts = coefficient_table(message$contrasts, features, contrast_labels),
+    contrasts = coefficient_table(message$contrasts, features, wire_labels),
     family = enum_name("Family", message$family, "gaussian"),
     events = optional_number(message, "events"),
     weighted = message$weighted
@@ -63,11 +63,12 @@ numbers_of <- function(messages, field) {
 
 # Names come from x rather than from the wire, so that they index x in any encoding.
 label_table <- function(messages, features) {
+  if (is.null(features)) return(wire_labels(messages))
   index <- features$positions[numbers_of(messages, "index") + 1]
   list2DF(list(index = index, name = column_names(features$data, index)))
 }
 
-contrast_labels <- function(messages, features) {
+wire_labels <- function(messages, ...) {
   list2DF(list(index = as.integer(numbers_of(messages, "index")) + 1L,
                name = marked_utf8(vapply(messages, function(message) message$name, ""))))
 }
@@ -81,6 +82,16 @@ coefficient_table <- function(messages, features, labels = label_table) {
   table$duplicates <- lapply(messages, function(one) label_table(one$duplicates, features))
   table$duplicate_count <- numbers_of(messages, "duplicate_count")
   table$v_mirror <- vapply(messages, optional_number, 0, "v_mirror", absent = NA_real_)
+  with_variants(table, messages)
+}
+
+with_variants <- function(table, messages) {
+  if (!any(vapply(messages, function(one) one$has("variant"), NA))) return(table)
+  for (field in c("chromosome", "position", "counted_allele", "other_allele")) {
+    table[[field]] <- unlist(lapply(messages, function(one) {
+      if (one$has("variant")) one$variant[[field]] else NA
+    }))
+  }
   table
 }
 

@@ -6,7 +6,9 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
                    randomize = NULL, seed = NULL, target = NULL,
                    server = NULL, progress = interactive(),
                    condition = NULL, threshold = NULL, contrast = NULL,
-                   family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL) {
+                   family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL,
+                   covariates_from = NULL, feature_names = NULL, missing = NULL,
+                   delimiter = NULL, decimal = NULL, encoding = NULL) {
   call <- match.call()
   if (is_graphics_call(setdiff(names(call)[-1], ""), if (!missing(x)) x, y)) {
     return(invisible(do.call(graphics::screen, c(if (!missing(x)) list(x), y, list(...)))))
@@ -35,25 +37,32 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
   )
   check_flag(progress, "progress")
   given <- sort_inputs(x, y, data)
+  files <- reading_rules(covariates_from, missing, list(
+    feature_names = feature_names, delimiter = delimiter, decimal = decimal, encoding = encoding
+  ))
   model <- list(
-    data = as_data(given$x, if (!missing(features_in_rows)) features_in_rows, assay),
-    y = given$y, response = check_string(response, "response"),
+    y = given$y, response = check_string(response, "response"), id = check_string(id, "id"),
     others = list(covariates = covariates), intercept = check_flag(intercept, "intercept")
   )
-  model$excluded <- excluded_positions(model$data, exclude)
-  if (is.null(given$formula)) {
-    model$others <- c(model$others, list(event = event, weights = weights))
+  if (is.null(given$formula)) model$others <- c(model$others, list(event = event, weights = weights))
+  if (is_paths(given$x)) {
+    if (!is.null(c(given$formula, assay))) fail_option("a path takes no formula and no `assay`")
+    files$features_in_rows <- check_flag(features_in_rows, "features_in_rows")
+    job <- prepare_file_job(given$x, model, exclude, files, options, family)
   } else {
-    call[[given$formula_at]] <- given$formula
-    model <- with_formula(model, given$formula, list(
-      event = list(code = substitute(event), value = function() event),
-      weights = list(code = substitute(weights), value = function() weights)
-    ))
+    model$data <- as_data(given$x, if (!missing(features_in_rows)) features_in_rows, assay)
+    model$excluded <- excluded_positions(model$data, exclude)
+    if (!is.null(given$formula)) {
+      call[[given$formula_at]] <- given$formula
+      model <- with_formula(model, given$formula, list(
+        event = list(code = substitute(event), value = function() event),
+        weights = list(code = substitute(weights), value = function() weights)
+      ))
+    }
+    job <- prepare_job(with_file_variables(model, files), options, family)
   }
-  job <- prepare_job(model, check_string(id, "id"), options, family)
   server <- as_server(server)
-  answer <- run_job(server, job$request, job$features, progress)
-  result <- new_result(answer, job$features, job$request)
+  result <- new_result(answer_of(job, server, progress), job$features, job$request)
   attr(result, "call") <- repeatable_call(call, server)
   signal_warnings(result)
   result
@@ -75,8 +84,8 @@ sort_inputs <- function(x, y, data) {
 }
 
 # The fields of the request, and the features to send after it.
-prepare_job <- function(model, id, options, family) {
-  variables <- gather_variables(model$data, model$y, model$response, model$others, id,
+prepare_job <- function(model, options, family) {
+  variables <- gather_variables(model$data, model$y, model$response, model$others, model[["id"]],
                                 model$excluded)
   if (variables$surv) options$family <- enum_number("Family", surv_family(family), "family")
   options$no_intercept <- !model$intercept

@@ -3,7 +3,7 @@
 \title{Select columns, with intervals that account for the selection}
 \description{
 Selects the columns of \code{x} that best explain \code{y}, and gives p-values and confidence
-intervals that stay valid although the same data chose the columns. \code{x} is sent to a
+intervals that stay valid although the same data chose the columns. \code{x} is read by a
 screend server in blocks, and is never copied whole.
 }
 \usage{
@@ -15,14 +15,16 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
        randomize = NULL, seed = NULL, target = NULL,
        server = NULL, progress = interactive(),
        condition = NULL, threshold = NULL, contrast = NULL,
-       family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL)
+       family = NULL, event = NULL, weights = NULL, data = NULL, assay = NULL,
+       covariates_from = NULL, feature_names = NULL, missing = NULL,
+       delimiter = NULL, decimal = NULL, encoding = NULL)
 }
 \arguments{
 \item{x}{A numeric or logical matrix, a data frame or a \code{dgCMatrix}, with a row for each
   sample; a \code{SummarizedExperiment} or an \code{ExpressionSet}; or a formula, with \code{data}.
-  A missing cell takes its column's mean.}
+  Or paths of files that \command{screenctl} reads, side by side. A missing cell takes its column's mean.}
 \item{y}{The response: a vector, a data frame or matrix, a right-censored
-  \code{survival::Surv}, or the name of a column of \code{x}. Two categories are coded 0 and 1, so
+  \code{survival::Surv}, the name of a column of \code{x}, or a path. Two categories are coded 0 and 1, so
   a factor's second level is the case.}
 \item{k}{Columns to screen, or steps of \code{"omp"}. Left out or \code{NULL}, it is 10, or fewer
   if the data allow no more. Giving it is an error with \code{"lasso"} and \code{"nnls"}.}
@@ -72,6 +74,10 @@ screen(x, y = NULL, k = 10, method = "screen", ...,
   or the first with the formula second.}
 \item{assay}{The name or position of a container's assay. The default is \code{"exprs"} for an
   \code{ExpressionSet}, and otherwise the first, with a warning if there are several.}
+\item{covariates_from}{A file of covariates: all its columns, or those that \code{covariates} names.
+  A path given as \code{covariates} means the same.}
+\item{feature_names, missing, delimiter, decimal, encoding}{How to read files, as the flags of
+  \command{screenctl} with these names say.}
 \item{server}{An address or a \code{\link{remote_server}}. The default is a private server, started
   from \env{SCREEND_BINARY}, the package's own \command{screend} or the one on the \env{PATH}. It
   ends with R.}

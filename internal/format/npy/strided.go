@@ -22,6 +22,8 @@ type Strided struct {
 	Address, SampleStride, ColumnStride int64
 	Samples                             int
 	Columns                             int64
+	// FitsInt8 promises that the values of an array of "<i4" would fit in a byte.
+	FitsInt8 bool
 	// Names gives those of some columns, as in a Block.
 	Names func(block.Range) []string
 }
@@ -31,6 +33,9 @@ func (s Strided) Matrix() (block.Matrix, error) {
 	t, err := parseDtype(s.Dtype)
 	if err != nil {
 		return nil, err
+	}
+	if s.FitsInt8 && s.Dtype == "<i4" {
+		t.encoding, t.widen = block.Int8, widen[int8, int32]
 	}
 	a := fetched{array{dtype: t, samples: s.Samples, columns: s.Columns}, s}
 	switch size := int64(t.size); {
@@ -85,4 +90,3 @@ func (a fetchedByColumn) Read(ctx context.Context, want block.Want, visit func(*
 		return visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns))
 	})
 }
-

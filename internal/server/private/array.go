@@ -1,16 +1,26 @@
 package private
 
 import (
+	"context"
 	"os"
 	"strconv"
 	"strings"
 
 	localpb "github.com/screend/screend/gen/screend/local/v1"
+	pb "github.com/screend/screend/gen/screend/v1"
 	"github.com/screend/screend/internal/block"
 	"github.com/screend/screend/internal/format/layout"
 	"github.com/screend/screend/internal/format/npy"
 	"github.com/screend/screend/internal/format/source"
 )
+
+func (s *Service) runArray(ctx context.Context, req *localpb.RunRequest, request *pb.CreateJobRequest, p *progress) (*pb.Result, error) {
+	matrix, err := s.openArray(req.Array)
+	if err != nil {
+		return nil, err
+	}
+	return s.runHere(ctx, request, matrix, p.set)
+}
 
 // openArray declines what it cannot read: pushing the array then gives the answer, or says what is wrong.
 func (s *Service) openArray(a *localpb.Array) (block.Matrix, error) {
@@ -26,7 +36,7 @@ func (s *Service) openArray(a *localpb.Array) (block.Matrix, error) {
 	}
 	all, err := npy.Strided{
 		Memory: process(s.parent), Dtype: a.Dtype, Address: a.Address, Samples: int(a.Samples), Columns: a.Columns,
-		SampleStride: a.SampleStride, ColumnStride: a.ColumnStride, Names: labelled.namesOf,
+		SampleStride: a.SampleStride, ColumnStride: a.ColumnStride, FitsInt8: a.FitsInt8, Names: labelled.namesOf,
 	}.Matrix()
 	if err != nil {
 		return nil, declined("the array %v", err)

@@ -41,16 +41,11 @@ func (s *Service) Run(req *localpb.RunRequest, rpc localpb.LocalService_RunServe
 	if err := (proto.UnmarshalOptions{Merge: true}).Unmarshal(req.Job, request); err != nil {
 		return fault.New(fault.InvalidOption, "the job is not a valid CreateJobRequest: %v", err)
 	}
-	result, err := reporting(rpc, func(ctx context.Context, p *progress) (*pb.Result, error) {
-		if req.Array == nil {
-			return s.runFiles(ctx, req, request, p)
-		}
-		matrix, err := s.openArray(req.Array)
-		if err != nil {
-			return nil, err
-		}
-		return s.runHere(ctx, request, matrix, p.set)
-	})
+	run := s.runFiles
+	if req.Array != nil {
+		run = s.runArray
+	}
+	result, err := run(rpc.Context(), req, request, &progress{rpc: rpc})
 	if err != nil {
 		return err
 	}

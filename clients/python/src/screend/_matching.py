@@ -32,7 +32,7 @@ def read_variables(model: Model, given: Input, files: local.Files) -> tuple[Mode
         raise option_error("files can be matched only to an X that is one matrix or table; give their values instead")
     values = without_names(model, files).covariates
     if not files.y:  # the response is no covariate, though their file may have it
-        files.response = files.response or text_of(getattr(model.y, "name", None) or "y")
+        files.response = files.response or text_of(getattr(model.y, "name", None) or "")
     request = local.MatchRequest(release=screend.__version__, files=files, samples=_samples(matrix, model.y, files.id))
     with reading_files():
         reply: local.MatchResponse = ask(lambda server: server.call(server.local.Match, request))

@@ -27,4 +27,6 @@ test_that("the manual's examples run, and print what it shows", {
 test_that("the package's copy of the API is current", {
   expect_identical(readLines(system.file("screend.proto", package = "screend")),
                    readLines(repository_file("proto", "screend", "v1", "screend.proto")))
+  expect_identical(readLines(system.file("local.proto", package = "screend")),
+                   readLines(repository_file("proto", "screend", "local", "v1", "local.proto")))
 })

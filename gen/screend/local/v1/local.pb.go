@@ -205,7 +205,9 @@ type Array struct {
 	// The first column's number.
 	FirstNumber int64 `protobuf:"varint,11,opt,name=first_number,json=firstNumber,proto3" json:"first_number,omitempty"`
 	// Numbers that stand for a missing value.
-	Missing       []float64 `protobuf:"fixed64,12,rep,packed,name=missing,proto3" json:"missing,omitempty"`
+	Missing []float64 `protobuf:"fixed64,12,rep,packed,name=missing,proto3" json:"missing,omitempty"`
+	// With "<i4", that every value is from -128 to 127, so that a job can hold more columns.
+	FitsInt8      bool `protobuf:"varint,13,opt,name=fits_int8,json=fitsInt8,proto3" json:"fits_int8,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -322,6 +324,13 @@ func (x *Array) GetMissing() []float64 {
 		return x.Missing
 	}
 	return nil
+}
+
+func (x *Array) GetFitsInt8() bool {
+	if x != nil {
+		return x.FitsInt8
+	}
+	return false
 }
 
 // Each field is the flag of screenctl that has its name. Paths are absolute.
@@ -922,7 +931,7 @@ const file_screend_local_v1_local_proto_rawDesc = "" +
 	"\x04pass\x18\x01 \x01(\x05R\x04pass\x12\x12\n" +
 	"\x04done\x18\x02 \x01(\x03R\x04done\x12\x14\n" +
 	"\x05total\x18\x03 \x01(\x03R\x05total\x12\x16\n" +
-	"\x06result\x18\x04 \x01(\fR\x06result\"\xde\x02\n" +
+	"\x06result\x18\x04 \x01(\fR\x06result\"\xfb\x02\n" +
 	"\x05Array\x12\x18\n" +
 	"\aprocess\x18\x01 \x01(\x03R\aprocess\x12\x18\n" +
 	"\aaddress\x18\x02 \x01(\x03R\aaddress\x12\x14\n" +
@@ -937,7 +946,8 @@ const file_screend_local_v1_local_proto_rawDesc = "" +
 	" \x01(\tR\n" +
 	"namePrefix\x12!\n" +
 	"\ffirst_number\x18\v \x01(\x03R\vfirstNumber\x12\x18\n" +
-	"\amissing\x18\f \x03(\x01R\amissing\"\x97\x04\n" +
+	"\amissing\x18\f \x03(\x01R\amissing\x12\x1b\n" +
+	"\tfits_int8\x18\r \x01(\bR\bfitsInt8\"\x97\x04\n" +
 	"\x05Files\x12\x12\n" +
 	"\x04data\x18\x01 \x03(\tR\x04data\x12\f\n" +
 	"\x01y\x18\x02 \x01(\tR\x01y\x12\x1a\n" +

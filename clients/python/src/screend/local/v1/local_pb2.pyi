@@ -100,6 +100,7 @@ class Array(google.protobuf.message.Message):
     NAME_PREFIX_FIELD_NUMBER: builtins.int
     FIRST_NUMBER_FIELD_NUMBER: builtins.int
     MISSING_FIELD_NUMBER: builtins.int
+    FITS_INT8_FIELD_NUMBER: builtins.int
     process: builtins.int
     """The client's process. Only the server's parent is read."""
     address: builtins.int
@@ -120,6 +121,8 @@ class Array(google.protobuf.message.Message):
     """A column without a name has this and its number."""
     first_number: builtins.int
     """The first column's number."""
+    fits_int8: builtins.bool
+    """With "<i4", that every value is from -128 to 127, so that a job can hold more columns."""
     @property
     def left_out(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """The positions, from 0, of the columns that are no features."""
@@ -143,8 +146,9 @@ class Array(google.protobuf.message.Message):
         name_prefix: builtins.str = ...,
         first_number: builtins.int = ...,
         missing: collections.abc.Iterable[builtins.float] | None = ...,
+        fits_int8: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["address", b"address", "column_stride", b"column_stride", "columns", b"columns", "dtype", b"dtype", "first_number", b"first_number", "left_out", b"left_out", "missing", b"missing", "name_prefix", b"name_prefix", "names", b"names", "process", b"process", "sample_stride", b"sample_stride", "samples", b"samples"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["address", b"address", "column_stride", b"column_stride", "columns", b"columns", "dtype", b"dtype", "first_number", b"first_number", "fits_int8", b"fits_int8", "left_out", b"left_out", "missing", b"missing", "name_prefix", b"name_prefix", "names", b"names", "process", b"process", "sample_stride", b"sample_stride", "samples", b"samples"]) -> None: ...
 
 global___Array = Array
 

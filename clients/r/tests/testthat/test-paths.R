@@ -1,0 +1,119 @@
+# Genotypes in several formats, and a table of variables in another order, which lacks two samples.
+local_files <- function(envir = parent.frame()) {
+  need_cli()
+  withr::local_dir(withr::local_tempdir(.local_envir = envir), .local_envir = envir)
+  ids <- paste0("s", 1:80)
+  withr::with_seed(3, {
+    x <- matrix(sample(0:2, 2400, replace = TRUE), 80, dimnames = list(ids, paste0("g", 1:30)))
+    table <- data.frame(IID = ids, age = sample(30:70, 80, replace = TRUE),
+                        site = sample(c("a", "b", "c"), 80, replace = TRUE), w = 1 + 1:80 %% 3,
+                        trait = round(x[, 4] - x[, 20] + rnorm(80), 3), died = 1:80 %% 4 > 0)
+    writeLines(paste(ids, ids, 0, 0, 1, table$trait), "g.fam")
+    table <- table[sample(80, 78), ]
+  })
+  writeLines(paste(7, colnames(x), 0, 100 + 1:30, "A", "C"), "g.bim")
+  writeBin(as.raw(c(108, 27, 1, colSums(matrix(c(3, 2, 0)[x + 1], 4) * 4^(0:3)))), "g.bed")
+  dir.create("tenx")
+  Matrix::writeMM(sparse(t(x)), "tenx/matrix.mtx")
+  writeLines(paste(colnames(x), colnames(x), "Gene Expression", sep = "\t"), "tenx/features.tsv")
+  writeLines(ids, "tenx/barcodes.tsv")
+  tables <- list(x = x, left = x[, 1:10], right = x[, 11:30], trait = table["trait"],
+                 covariates = table[c("age", "site")], table = table[-1])
+  for (name in names(tables)) utils::write.csv(tables[[name]], paste0(name, ".csv"))
+  list(x = x, table = table)
+}
+
+cli_on <- function(...) {
+  output <- processx::run("screenctl", c("run", ..., "--format", "json"))
+  jsonlite::fromJSON(output$stdout, simplifyVector = FALSE)
+}
+
+model_flags <- c("--y", "table.csv", "--response", "trait", "--covariates", "age,site",
+                 "--weights", "w")
+
+# The command line nests a variant's fields.
+expect_answer_on_files <- function(fit, cli) {
+  for (field in names(cli$coefficients[[1]]$variant)) {
+    expect_equal(fit$coefficients[[field]], sapply(cli$coefficients, function(c) c$variant[[field]]))
+    fit$coefficients[[field]] <- NULL
+  }
+  cli$coefficients <- lapply(cli$coefficients, function(row) row[names(row) != "variant"])
+  expect_cli_answer(fit, cli)
+}
+
+test_that("each format gives the command line's answer, with variables in a file or in memory", {
+  table <- local_files()$table
+  named <- function(column) stats::setNames(table[[column]], table$IID)
+  for (paths in list("x.csv", "g.bed", "tenx", c("left.csv", "right.csv"))) {
+    cli <- cli_on(paths, model_flags)
+    for (y in list("table.csv", table)) {
+      expect_answer_on_files(
+        quietly(paths, y, response = "trait", covariates = c("age", "site"), weights = "w"), cli
+      )
+    }
+    for (y in list("trait.csv", named("trait"))) {
+      expect_answer_on_files(
+        quietly(paths, y, covariates = table[c("age", "site")], weights = named("w")), cli
+      )
+    }
+  }
+  fit <- quietly("g.bed")
+  expect_answer_on_files(fit, cli_on("g.bed"))
+  expect_match(printed(fit), "g20")
+  expect_answer_on_files(quietly("x.csv", "g4", covariates = "g1*", exclude = "g2*"),
+                         cli_on("x.csv", "--response", "g4", "--covariates", "g1*", "--exclude", "g2*"))
+})
+
+test_that("a Surv in memory goes with a path", {
+  skip_if_not_installed("survival")
+  data <- local_files()
+  y <- survival::Surv(data$table$age, data$table$died)
+  rownames(y) <- data$table$IID
+  expect_same_fit(quietly("x.csv", y, k = 2), quietly(data$x, y, k = 2))
+})
+
+test_that("a matrix in memory takes its variables from files", {
+  data <- local_files()
+  cli <- cli_on("x.csv", model_flags)
+  frame <- data.frame(IID = rownames(data$x), data$x, row.names = NULL)
+  by_name <- function(x) {
+    quietly(x, "table.csv", response = "trait", covariates = c("age", "site"), weights = "w")
+  }
+  expect_cli_answer(by_name(data$x), cli)
+  expect_same_fit(by_name(frame), by_name(data$x))
+  expect_same_fit(quietly(data$x, data$table["trait"], covariates = "covariates.csv"),
+                  quietly("x.csv", "trait.csv", covariates_from = "covariates.csv"))
+  colnames(data$x)[4] <- "trait.csv"
+  expect_same_fit(quietly(data$x, "trait.csv"), quietly(data$x[, -4], data$x[, 4]))
+})
+
+test_that("the readers' options have the command line's names", {
+  data <- local_files()
+  turned <- data.frame(gene = colnames(data$x), replace(t(data$x) / 2, 94, -999))
+  utils::write.table(turned, "turned.txt", sep = "|", dec = ",", row.names = FALSE)
+  utils::write.table(data$table[c("trait", "IID")], "y.txt", sep = "|", dec = ",", row.names = FALSE)
+  fit <- quietly("turned.txt", "y.txt", id = "IID", features_in_rows = TRUE, feature_names = "gene",
+                 missing = -999, delimiter = "|", decimal = "comma", encoding = "windows-1252")
+  expect_identical(fit$imputed_cells, 1)
+  expect_cli_answer(fit, cli_on(
+    "turned.txt", "--y", "y.txt", "--id", "IID", "--features-in-rows", "--feature-names", "gene",
+    "--missing=-999", "--delimiter", "|", "--decimal", "comma", "--encoding", "windows-1252"
+  ))
+})
+
+test_that("a remote server is sent the files", {
+  local_files()
+  bed <- normalizePath("g.bed")
+  server <- remote_server(local_secure_server()$address, token_file = "token", tls_ca = "ca.pem",
+                          tls_cert = "client.pem", tls_key = "client.key")
+  expect_answer_on_files(quietly(bed, server = server), cli_on(bed))
+})
+
+test_that("what cannot be read is refused with its cure", {
+  x <- local_files()$x
+  expect_refusal(screen("absent.csv", "g1"), "cannot open .*absent.csv", "invalid_data")
+  expect_refusal(screen("x.csv", "table.csv"), "name the response with `response`")
+  expect_refusal(screen("x.csv", 1:7), "80 samples but \"y\" has 7")
+  expect_refusal(screen(g1 ~ ., data = "x.csv"), "no formula")
+  expect_refusal(screen(x, "g1", missing = -999), "`missing` is for reading a file")
+})
