@@ -2,12 +2,15 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from agreement import limits, require_baseline, require_limits, require_top_variant
-from timing import BIN, HERE, Contestant, Timing, Word, cold, command, dataset, race, serving
+from timing import BIN, HERE, Contestant, Timing, Word, cold, command, dataset, race, resident, serving
 
 Row = tuple[str, str, str, str, str, str]
 HEADER: Row = ("Work", "screend", "Peak memory", "Beside", "Ratio", "Target")
@@ -34,7 +37,8 @@ def row(work: str, ours: Timing, peer: str, theirs: Timing, speed: float = 0, ti
     elif time:
         target = verdict(f"≤ {time:g}", ratio <= time)
     shown = f"{1 / ratio:.2f} × the speed" if speed else f"{ratio:.2f} × the time"
-    return work, f"{ours.seconds:.3f} s", f"{ours.peak_mib:.0f} MiB", f"{peer}, {theirs.seconds:.3f} s", shown, target
+    memory = f"{ours.peak_mib:.0f} MiB" if ours.peak_mib else ""
+    return work, f"{ours.seconds:.3f} s", memory, f"{peer}, {theirs.seconds:.3f} s", shown, target
 
 
 def verdict(target: str, met: bool) -> str:
@@ -78,6 +82,39 @@ def dense() -> Iterator[Row]:
         ours, numpy = race(ours_run, baseline(wide, "screen", k))
         require_baseline(ours, numpy)
         yield row(work, ours, "NumPy baseline", numpy, speed=1.5)
+
+
+def clients() -> Iterator[Row]:
+    wide = dataset("wide")
+    files, server = (wide / "X.npy", wide / "y.npy"), str(BIN / "screend")
+    with ExitStack() as stack:
+        python = stack.enter_context(resident(sys.executable, HERE / "clients/calls.py", *files, SCREEND_BINARY=server))
+        runs = [*map(python, ("screend F", "numpy F", "screend C", "numpy C", "screend path")), on_npy(wide, *SIGMA)]
+        library = stack.enter_context(TemporaryDirectory())
+        install = [
+            "R",
+            "CMD",
+            "INSTALL",
+            "--no-configure",
+            "--clean",
+            f"--library={library}",
+            str(HERE.parent / "clients/r"),
+        ]
+        if shutil.which("R") and not subprocess.run(install, capture_output=True).returncode:
+            variables = {"SCREEND_BINARY": server, "R_LIBS": library + os.pathsep + os.environ.get("R_LIBS", "")}
+            r = stack.enter_context(resident("Rscript", HERE / "clients/calls.R", *files, **variables))
+            runs += r("matrix"), r("path")
+        else:
+            print("R is NOT measured: its package could not be installed (see docs/r.md).", file=sys.stderr)
+        by_column, numpy, by_row, numpy_by_row, path, cli, *in_r = race(*runs)
+    for ours in (by_column, by_row, path, *in_r):
+        require_baseline(ours, numpy)
+    yield row("From Python, 1,000 × 250,000 in memory, Fortran order", by_column, "NumPy baseline", numpy, speed=1.2)
+    yield row("The same, row-major", by_row, "NumPy baseline", numpy_by_row, speed=1.2)
+    yield row("The same, as a path", path, "`screenctl`", cli, time=1.2)
+    if in_r:
+        yield row("From R, in memory", in_r[0], "from Python", by_column, time=1.5)
+        yield row("The same, as a path", in_r[1], "`screenctl`", cli, time=1.2)
 
 
 def questions() -> Iterator[Row]:
@@ -215,7 +252,8 @@ def extremes() -> Iterator[Row]:
 
 def main(names: list[str]) -> None:
     groups = {
-        group.__name__: group for group in (dense, questions, genotypes, families, text, parquet, grpc, scale, extremes)
+        group.__name__: group
+        for group in (dense, clients, questions, genotypes, families, text, parquet, grpc, scale, extremes)
     }
     if unknown := set(names) - set(groups):
         sys.exit(f"{', '.join(unknown)}: no such group; choose from {', '.join(groups)}")

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,10 +42,14 @@ def dataset(name: str) -> Path:
     return folder
 
 
+def environment(variables: dict[str, str]) -> dict[str, str]:
+    # OpenBLAS is at its best when nothing overrides its own choices.
+    return {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")} | variables
+
+
 def command(*words: Word, **variables: str) -> Contestant:
     """Times the whole command, unless it prints its own "seconds"."""
-    # OpenBLAS is at its best when nothing overrides its own choices.
-    env = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")} | variables
+    env = environment(variables)
 
     def run() -> Timing:
         began = time.perf_counter()
@@ -74,6 +79,20 @@ def serving(*words: Word) -> Iterator[str]:
     """The address of a server that stops when its standard input closes."""
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         yield server.stdout.readline().split()[-1] if server.stdout else ""
+
+
+@contextmanager
+def resident(*words: Word, **variables: str) -> Iterator[Callable[[str], Contestant]]:
+    """Contestants in one process, which loads its data once and answers each line with a line of JSON."""
+    pipe = subprocess.PIPE
+    with subprocess.Popen(words, env=environment(variables), stdin=pipe, stdout=pipe, text=True) as child:
+
+        def run(task: str) -> Timing:
+            print(task, file=child.stdin, flush=True)
+            output = json.loads((child.stdout and child.stdout.readline()) or sys.exit(f"{words} failed"))
+            return Timing(output["seconds"], 0, output)
+
+        yield lambda task: partial(run, task)
 
 
 def cold(path: Path, run: Contestant) -> Contestant:

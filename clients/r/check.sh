@@ -13,7 +13,7 @@ trap 'exit 130' INT TERM
 
 lint() {
 	# lintr finds the functions of other files in the installed package.
-	R CMD INSTALL --no-configure --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
+	R CMD INSTALL --clean --no-configure --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
 		{ cat "$scratch/log"; exit 1; }
 	cd "$package"
 	R_LIBS="$scratch${R_LIBS:+:$R_LIBS}" Rscript -e \
@@ -41,7 +41,7 @@ binary_package() {
 	mkdir -p "$1" "$scratch/built" "$scratch/library" "$scratch/path"
 	destination=$(cd "$1" && pwd)
 	cd "$scratch"
-	R CMD INSTALL --build --library=built "$package"
+	R CMD INSTALL --clean --build --library=built "$package"
 	R CMD INSTALL --library=library screend_*
 	# R's own start-up needs these.
 	for tool in Rscript sh sed uname which rm; do ln -s "$(command -v "$tool")" path/; done

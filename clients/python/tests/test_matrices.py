@@ -142,7 +142,7 @@ def test_a_feature_that_is_not_a_number_is_named(diabetes, wrap, cells):
         (lambda X: X.astype(complex), "complex128"),
         (lambda X: X.astype(str), "real numbers"),
         (lambda X: np.where(X == 8, np.inf, X), "(?i)inf"),
-        (lambda X: "data.csv", "X is a str"),
+        (lambda X: {"a": X}, "X is a dict"),
         (lambda X: [X, X], "list of blocks"),
         (lambda X: lambda: X, "must yield blocks"),
         (lambda X: iter([X, X[1:]]), "block at column 300 has 59 rows"),

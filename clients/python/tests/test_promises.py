@@ -23,9 +23,11 @@ def test_names_and_signatures():
     today = surface()
     assert not PROMISED.keys() - today.keys()
     for name, before in PROMISED.items():
+        # What was required may gain a default.
+        now = [f"{each} required" if f"{each} required" in before else each for each in today[name]]
         positional = [each for each in before if "POSITIONAL" in each]
-        assert today[name][: len(positional)] == positional, name
-        assert set(before) <= set(today[name]), name
+        assert now[: len(positional)] == positional, name
+        assert set(before) <= set(now), name
         assert not [each for each in today[name] if each.endswith("required") and each not in before], name
 
 

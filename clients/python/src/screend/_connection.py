@@ -129,7 +129,10 @@ class Connection:
                 finally:
                     call.cancel()
         except CallError as failure:
-            raise self._explain(failure)[0] from None
+            error, _ = self._explain(failure)
+        else:
+            return
+        raise error  # with no call as its context, which could not be pickled
 
     def push_once(self, messages: Iterator[bytes]) -> int:
         """The first message names the job, and the rest are blocks. Returns the columns added."""

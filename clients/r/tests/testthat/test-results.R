@@ -56,8 +56,8 @@ test_that("numbers print with enough digits to tell them apart", {
 })
 
 test_that("the progress bar draws and clears", {
-  bar <- new_progress(2000, TRUE, delay = 0)
-  expect_message(bar$update(2, 1000), "pass 2 .* 50% of 2,000 columns")
+  bar <- new_progress(TRUE, delay = 0)
+  expect_message(bar$update(2, 1000, 2000), "pass 2 .* 50% of 2,000 columns")
   expect_message(bar$clear(), "^\r +\r$")
 })
 
