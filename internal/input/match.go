@@ -116,7 +116,7 @@ func (t *table) matchRowNumbers(data roster, notes *fault.Warnings) ([]int, erro
 
 // noteRowNumbers warns, since row numbers from before a sort are ids, those from after it are not, and they look the same.
 func noteRowNumbers(notes *fault.Warnings, numbered, named roster) {
-	notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean; to match by position, remove them.",
+	notes.Add(fault.IDColumn, "The ids of %s were matched to the row numbers of %s, which start at %s. Check that this is what they mean; to match by position, remove the row numbers.",
 		describe(named.path), describe(numbered.path), numbered.ids[0])
 }
 

@@ -33,10 +33,7 @@ match_rows <- function(source, data) {
   if (!is.null(source$taken)) return(list())
   ours <- row_labels(data, data$samples, source$x_key)
   theirs <- row_labels(source, NROW(source$columns[[1]]), source$key)
-  if (is.null(ours$ids) || is.null(theirs$ids)) {
-    return(match_by_position(ours, theirs, source, data))
-  }
-  if (identical(ours$ids, theirs$ids)) return(list())
+  if (!is.null(ours$ids) && identical(ours$ids, theirs$ids)) return(list())
   if (says_nothing(ours, theirs) || says_nothing(theirs, ours)) {
     return(match_by_position(ours, theirs, source, data))
   }
@@ -50,7 +47,7 @@ match_rows <- function(source, data) {
 # Automatic row numbers identify the other side's samples only if all are among them. The names
 # 1 to n could have been meant, so for them one is enough.
 says_nothing <- function(side, other) {
-  if (!side$counting || side$named) return(FALSE)
+  if (!side$counting || side$named) return(is.null(side$ids))
   among <- other$ids %in% side$ids
   if (side$automatic) other$automatic || !all(among) || anyDuplicated(other$ids) else !any(among)
 }
@@ -65,8 +62,8 @@ may_be_row_numbers <- function(side, other) {
 row_number_note <- function(label) {
   note("id-column", "`x` and `", label, "` were matched by name, not by position, though the ",
        "names of one may be just row numbers. If their rows were in the same order already, the ",
-       "result is wrong: set the names of `", label, "` to those of the samples of `x`. If the ",
-       "numbers do identify the samples, index `", label, "` by those names first.")
+       "result is wrong: give `", label, "` the sample names of `x`, as its names or row names. ",
+       "If the numbers do identify the samples, index `", label, "` by those names first.")
 }
 
 match_by_id <- function(ours, theirs, source, data) {

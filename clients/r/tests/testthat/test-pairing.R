@@ -7,9 +7,9 @@ words <- function(text) strsplit(text, " ")[[1]]
 labelled <- function(values, name, labels, kept_as, form) {
   table <- stats::setNames(data.frame(values[seq_along(labels)]), name)
   if (labels[1] == "-") return(as.matrix(table))
-  if (kept_as == "id") return(cbind(sample = as.integer(labels), table))
-  if (kept_as == "feature") return(cbind(eid = as.integer(labels), table))
-  if (form == "r" && identical(labels, rownames(table))) return(table)
+  column <- c(id = "sample", feature = "eid")[kept_as]
+  if (!is.na(column)) return(cbind(stats::setNames(data.frame(as.integer(labels)), column), table))
+  if (identical(labels, rownames(table))) labels <- if (form == "r-names") labels
   if (form == "r" && !anyDuplicated(labels)) return(`rownames<-`(table, labels))
   values <- `rownames<-`(as.matrix(table), labels)
   if (name == "y") values[, 1] else values
