@@ -42,7 +42,7 @@ with_formula <- function(model, formula, others) {
   }
   for (name in names(variables)) check_in_order(variables[[name]], name, data)
   data$table[names(variables)] <- variables
-  list(data = data, y = names(response), response = NULL,
+  list(data = data, y = names(response), response = NULL, id = model[["id"]],
        others = c(list(covariates = names(covariates$columns)), others),
        excluded = union(model$excluded, which(!chosen$kept)), intercept = covariates$intercept)
 }
@@ -131,15 +131,20 @@ formula_covariates <- function(covariates, columns, home, intercept, data) {
   for (name in names(frame)) check_in_order(frame[[name]], name, data)
   labels <- attr(terms, "term.labels")
   at <- match(labels, rownames(attr(terms, "factors")))
-  plain <- vapply(at, function(j) !is.na(j) && is.null(dim(frame[[j]])), NA)
+  plain <- vapply(at, function(j) !is.na(j) && is_plain(frame[[j]], intercept), NA)
   found <- as.list(frame)[at[plain]]
   if (!all(plain)) {
     design <- evaluated(as.call(list(stats::model.matrix, terms, frame)), NULL, home)
-    for (j in which(attr(design, "assign") %in% which(!plain))) {
-      found[[colnames(design)[j]]] <- unname(design[, j])
-    }
+    made <- design[, attr(design, "assign") %in% which(!plain), drop = FALSE]
+    found <- c(found, lapply(table_columns(made), unname))
+    names(found) <- make.unique(names(found))
   }
   list(columns = found, intercept = intercept)
+}
+
+# lm() gives a factor its own contrasts, and a logical two columns in place of an intercept.
+is_plain <- function(values, intercept) {
+  is.null(dim(values)) && is.null(attr(values, "contrasts")) && (intercept || !is.logical(values))
 }
 
 # As in update.formula(), a dot is what stood in that part before. A part left out stays.

@@ -138,10 +138,14 @@ given_source <- function(data, value, label, id, wanted = NULL) {
   with_sample_ids(source, data)
 }
 
-table_source <- function(data, table, label, id, wanted) {
-  columns <- lapply(seq_len(ncol(table)), function(j) {
+table_columns <- function(table) {
+  lapply(stats::setNames(seq_len(ncol(table)), colnames(table)), function(j) {
     if (is.data.frame(table)) .subset2(table, j) else table[, j]
   })
+}
+
+table_source <- function(data, table, label, id, wanted) {
+  columns <- table_columns(table)
   names(columns) <- column_names(list(names = colnames(table)), seq_along(columns))
   ids <- row_ids(table)
   numbered <- is.data.frame(table) && is.null(ids)

@@ -22,13 +22,23 @@ test_that("the response and the covariates are any terms of lm()", {
   names(table)[3] <- "g 3"
   outside <- cos(1:300)
   for (terms in c("age * batch", "poly(w, 2) + log(age) + outside", "batch:w + I(age > 50)",
-                  "0 + batch + age", "factor(w):batch + age - 1")) {
+                  "0 + batch + age", "factor(w):batch + age - 1", "0 + I(age > 50)",
+                  "cbind(age, log(w), outside^2)", "C(factor(w), contr.poly, 1) + batch",
+                  "0 + I(age > 50) + batch")) {
     fit <- quietly(as.formula(paste("log(time) ~ `g 3` + g7 |", terms)), data = table, sigma = 1)
     reference <- lm(as.formula(paste("log(time) ~ `g 3` + g7 +", terms)), table)
     names(reference$coefficients) <- gsub("`", "", names(coef(reference)))
     expect_close(coef(fit), coef(reference)[names(coef(fit))])
     expect_identical(c(fit$p, nobs(fit)), c(2, nobs(reference)))
   }
+})
+
+test_that("`id` names the samples of a formula's data", {
+  need_server()
+  data <- with_ids()
+  table <- data.frame(data$x, y = data$y, who = names(data$y), row.names = NULL)
+  expect_same_fit(quietly(y ~ ., table, id = "who", weights = rev(data$dose)),
+                  quietly(data$x, data$y, weights = data$dose))
 })
 
 test_that("features are added and removed from left to right", {
