@@ -1,8 +1,9 @@
 # Variables in memory for an x in files. They travel as a table, which is matched as a file would be.
 
 # `values` holds the arguments that are neither paths nor names, under their roles.
+# Gives `files` with their tables, and notes on how they were paired.
 with_held <- function(files, values) {
-  if (length(values) == 0) return(files)
+  if (length(values) == 0) return(list(files = files))
   in_file <- length(files[["y"]]) > 0
   if (in_file && !is.null(files$covariates_from)) {
     fail_option("`y` and the covariates are in files, so the other variables must be too")
@@ -15,19 +16,16 @@ with_held <- function(files, values) {
     values[c("y", "event")] <- lapply(parts, stats::setNames, rownames(values[["y"]]))
   }
   tables <- Map(held_columns, values, names(values), MoreArgs = list(files = files))
-  for (role in names(tables)) files <- with_role(files, role, names(tables[[role]]$columns))
-  columns <- do.call(c, unname(lapply(tables, `[[`, "columns")))
-  columns <- columns[!(duplicated(names(columns)) & names(columns) %in% files[["id"]])]
-  files[[if (in_file) "held_covariates" else "held_y"]] <- table_message(
-    tables[[1]]$samples, shared_ids(tables),
-    unname(Map(variable_message, columns, names(columns), names(columns) %in% files[["id"]]))
-  )
-  files
+  for (role in names(tables)) files <- with_role(files, role, tables[[role]]$variables)
+  # Those whose ids are not y's make a second table, if no file has taken its place.
+  apart <- vapply(tables, disagree, NA, tables[["y"]]) & is.null(files$covariates_from)
+  groups <- split(tables, ifelse(in_file | apart, "held_covariates", "held_y"))
+  files[names(groups)] <- lapply(groups, joined_table, id = files[["id"]])
+  list(files = files, notes = unlist(lapply(unname(groups), position_note)))
 }
 
 # The server finds the response in a table of several columns.
 with_role <- function(files, role, names) {
-  names <- names[!names %in% files[["id"]]]
   if (role != "y") {
     files[[role]] <- names
   } else if (length(names) == 1 && length(files$response) == 0) {
@@ -36,41 +34,66 @@ with_role <- function(files, role, names) {
   files
 }
 
+# `ids` travel as the row names. `labels` say who the samples are, and may be a column instead.
 held_columns <- function(value, role, files) {
-  if (!is.data.frame(value) && !is.matrix(value)) {
-    return(list(columns = stats::setNames(list(value), role), ids = names(value),
-                samples = length(value)))
-  }
-  columns <- lapply(seq_len(ncol(value)), function(j) {
-    if (is.data.frame(value)) .subset2(value, j) else value[, j]
-  })
-  names(columns) <- as_utf8(if (is.null(colnames(value))) paste(role, seq_along(columns)) else
-    colnames(value))
+  is_table <- is.data.frame(value) || is.matrix(value)
+  columns <- if (is_table) table_columns(value) else stats::setNames(list(value), role)
+  if (is.null(names(columns))) names(columns) <- paste(role, seq_along(columns))
+  names(columns) <- as_utf8(names(columns))
   # Any other column of y is of a kind that no model takes, and is missed if it is named.
   usable <- vapply(columns, function(column) holds_numbers(column) || holds_text(column), NA)
-  if (role == "y") columns <- columns[usable | names(columns) %in% files[["id"]]]
-  if (role != "y" && !any(names(columns) %in% files[["id"]]) && length(columns) > 1) {
-    if (holds_text(columns[[1]]) && !anyDuplicated(columns[[1]])) {
-      return(list(columns = columns[-1], ids = as_utf8(columns[[1]]), samples = nrow(value)))
-    }
-  }
-  list(columns = columns, ids = row_ids(value), samples = nrow(value))
+  if (role == "y" && is_table) columns <- columns[usable | names(columns) %in% files[["id"]]]
+  ids <- telling_ids(if (is_table) row_ids(value) else names(value))
+  key <- id_column(columns, files[["id"]])
+  labels <- if (key > 0) id_text(columns[[key]]) else ids
+  others <- seq_along(columns) != key
+  held <- list(columns = columns, variables = names(columns)[others], ids = ids, labels = labels,
+               samples = NROW(value))
+  if (role == "y" || key == 0 || any(names(columns) %in% files[["id"]])) return(held)
+  replace(held, c("columns", "ids"), list(columns[others], labels))
 }
 
-shared_ids <- function(tables) {
-  ids <- Filter(length, lapply(tables, function(table) as_utf8(table$ids)))
-  distinct <- ids[!duplicated(ids)]
-  if (length(distinct) > 1) {
-    fail_data("`", names(distinct)[1], "` and `", names(distinct)[2], "` name their samples ",
-              "differently; put them in one order, or in one table")
+# The position of the column named, or else of a first one of distinct text, or 0.
+id_column <- function(columns, id) {
+  leads <- length(columns) > 1 && holds_text(columns[[1]]) && !anyDuplicated(columns[[1]])
+  c(which(names(columns) %in% id), as.integer(leads))[1]
+}
+
+# Parts of one data frame share its row names, though only one may have its column of ids.
+disagree <- function(one, other) {
+  if (is.null(one$labels) || is.null(other$labels)) return(FALSE)
+  !identical(one$labels, other$labels) && !identical(one$labels, other$ids) &&
+    !identical(one$ids, other$labels)
+}
+
+joined_table <- function(tables, id) {
+  named <- Filter(function(table) !is.null(table$labels), tables)
+  for (role in names(Filter(function(table) disagree(table, named[[1]]), named))) {
+    fail_data("`", names(named)[1], "` and `", role, "` name their samples differently; put them ",
+              "in one order, or in one table")
   }
-  if (length(ids) > 0) ids[[1]]
+  columns <- do.call(c, unname(lapply(tables, `[[`, "columns")))
+  columns <- columns[!(duplicated(names(columns)) & names(columns) %in% id)]
+  table_message(tables[[1]]$samples, if (length(named) > 0) named[[1]]$ids,
+                unname(Map(variable_message, columns, names(columns), names(columns) %in% id)))
+}
+
+position_note <- function(tables) {
+  bare <- vapply(tables, function(table) is.null(table$labels), NA)
+  if (all(bare) || !any(bare)) return(NULL)
+  note("matched-by-position", "`", names(tables)[bare][1], "` does not name its samples, so they ",
+       "were taken to be in the order of `", names(tables)[!bare][1], "`, which may not be that ",
+       "of `x`. Check that the orders agree, or give both the same names.")
 }
 
 # The numbers 1 to n, which lm() leaves on its residuals, name nobody.
+telling_ids <- function(ids) {
+  ids <- unname(as_utf8(ids))
+  if (!identical(ids, as.character(seq_along(ids)))) ids
+}
+
 table_message <- function(samples, ids, variables = NULL) {
-  ids <- as_utf8(ids)
-  if (identical(ids, as.character(seq_len(samples)))) ids <- NULL
+  ids <- telling_ids(ids)
   new_message("Table", samples = samples, ids = replace(ids, is.na(ids), ""), variables = variables)
 }
 

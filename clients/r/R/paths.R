@@ -68,8 +68,11 @@ prepare_file_job <- function(paths, model, exclude, files, options, family) {
   if (is_surv(model[["y"]])) options$family <- enum_number("Family", surv_family(family), "family")
   options$no_intercept <- !model$intercept
   sorted <- sort_model(model, c(files, list(data = absolute(paths), exclude = as_utf8(exclude))))
-  list(files = files_message(with_held(sorted$files, sorted$values)),
-       request = list(options = do.call(new_message, c("Options", options))))
+  held <- with_held(sorted$files, sorted$values)
+  list(files = files_message(held$files), request = list(
+    options = do.call(new_message, c("Options", options)),
+    notes = as_utf8(held$notes), note_codes = names(held$notes)
+  ))
 }
 
 # For an x in memory: the files' variables join its table of samples, and the model names them.

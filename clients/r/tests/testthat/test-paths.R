@@ -64,6 +64,31 @@ test_that("each format gives the command line's answer, with variables in a file
                          cli_on("x.csv", "--response", "g4", "--covariates", "g1*", "--exclude", "g2*"))
 })
 
+test_that("tables in memory are each matched to a path by their own ids", {
+  data <- local_files()
+  table <- data$table
+  on_path <- function(...) quietly("x.csv", ..., k = 2)
+  expected <- on_path("table.csv", response = "trait", covariates = c("age", "site"), weights = "w")
+  y <- data.frame(table[c("IID", "trait")], row.names = NULL)
+  others <- data.frame(table[78:1, c("IID", "age", "site")], row.names = NULL)
+  w <- stats::setNames(table$w, table$IID)
+  for (id in list(NULL, "IID")) {
+    for (weights in list(w, rev(w))) {
+      fit <- on_path(y, covariates = others, weights = weights, id = id)
+      expect_same_fit(fit, expected)
+      expect_false("matched-by-position" %in% fit$warning_codes)
+    }
+  }
+  expect_same_fit(on_path(table, response = "trait", covariates = c("age", "site"),
+                          weights = rev(w)), expected)
+  sorted <- data.frame(table, row.names = NULL)[order(table$age), ]
+  fit <- on_path(sorted[c("IID", "trait")], covariates = sorted[c("age", "site")],
+                 weights = sorted$w)
+  expect_same_fit(fit, expected)
+  expect_match(fit$warnings, "`weights` does not name its samples.*order of `y`", all = FALSE)
+  expect_refusal(on_path("trait.csv", covariates = others, weights = w, id = "IID"), "differently")
+})
+
 test_that("a Surv in memory goes with a path", {
   skip_if_not_installed("survival")
   data <- local_files()
