@@ -12,8 +12,11 @@ trap 'rm -rf "$scratch"' EXIT
 trap 'exit 130' INT TERM
 
 lint() {
-	# lintr finds the functions of other files in the installed package.
-	R CMD INSTALL --clean --no-configure --no-docs --no-byte-compile --library="$scratch" "$package" >"$scratch/log" 2>&1 ||
+	# lintr finds the functions of other files in the installed package. Installing compiles in
+	# place, so it takes a copy: the tests may be building the original.
+	mkdir "$scratch/copy"
+	(cd "$package" && cp -R DESCRIPTION NAMESPACE R inst "$scratch/copy" && mkdir "$scratch/copy/src" && cp src/*.c "$scratch/copy/src")
+	R CMD INSTALL --no-docs --no-byte-compile --library="$scratch" "$scratch/copy" >"$scratch/log" 2>&1 ||
 		{ cat "$scratch/log"; exit 1; }
 	cd "$package"
 	R_LIBS="$scratch${R_LIBS:+:$R_LIBS}" Rscript -e \
