@@ -21,8 +21,8 @@ with_formula <- function(model, formula, others) {
     fail_option("a formula takes the place of `response` and `covariates`; write y ~ . | age + sex")
   }
   if (is.null(parts$response)) fail_option("the formula needs a response, as in y ~ . | age")
-  mentioned <- all.vars(as.call(c(quote(list), parts[c("response", "covariates")],
-                                  lapply(others, `[[`, "code"))))
+  rest <- as.call(c(quote(list), parts[c("response", "covariates")], lapply(others, `[[`, "code")))
+  mentioned <- c(free_names(rest), member_names(rest, data, environment(formula)))
   scope <- own_source(data, intersect(mentioned, variable_names(data)), "data")
   chosen <- choose_features(parts$features, data, scope$taken)
   covariates <- formula_covariates(parts$covariates, scope$columns, environment(formula),
@@ -52,6 +52,15 @@ free_names <- function(code) {
   if (is.name(code)) return(as.character(code))
   if (!is.call(code)) return(NULL)
   unlist(lapply(as.list(code)[if (is_call_to(code, c("$", "@"))) 2 else -1], free_names))
+}
+
+# The w of d$w is the data's column w, unless it has other values, as V1 has in pcs$V1.
+member_names <- function(code, data, home) {
+  if (!is.call(code)) return(NULL)
+  if (!is_call_to(code, "$")) return(unlist(lapply(as.list(code)[-1], member_names, data, home)))
+  name <- as.character(code[[3]])
+  member <- tryCatch(stats::setNames(list(eval(code, home)), name), error = function(error) NULL)
+  if (is.null(member) || length(namesakes(data, list(list(columns = member)))) > 0) name
 }
 
 evaluated <- function(code, columns, home) {

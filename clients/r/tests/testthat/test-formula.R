@@ -47,6 +47,9 @@ test_that("features are added and removed from left to right", {
   expect_identical(features(log(mpg) ~ . | I(hp / wt)), c("cyl", "disp", "drat"))
   expect_identical(features(mpg ~ . - hp - wt - cyl + hp), c("disp", "drat", "hp"))
   expect_identical(features(mpg ~ hp + wt | I(hp^2)), c("hp", "wt"))
+  other <- list(hp = cos(1:32))
+  expect_identical(features(log(mtcars$mpg) ~ . | other$hp + mtcars[, 7] + sqrt(mtcars$wt)),
+                   c("cyl", "disp", "drat", "hp"))
   expect_same_fit(quietly(mpg ~ . - 1, mtcars), quietly(mtcars, "mpg", intercept = FALSE))
   expect_same_fit(quietly(mpg ~ 0 + ., mtcars), quietly(mtcars, "mpg", intercept = FALSE))
   data <- planted(p = 3000)
