@@ -48,11 +48,10 @@ update.screend_result <- function(object, formula., ..., evaluate = TRUE) {
   call <- stats::getCall(object)
   if (is.null(call)) fail_option("this result does not hold its call; call screen() again")
   if (!missing(formula.)) {
-    at <- Find(function(name) inherits(call[[name]], "formula"), c("x", "y"))
-    if (is.null(at) || !inherits(formula., "formula")) {
+    if (!inherits(call[["x"]], "formula") || !inherits(formula., "formula")) {
       fail_option("only a formula can update a formula; name the arguments to change")
     }
-    call[[at]] <- updated_formula(call[[at]], formula.)
+    call[["x"]] <- updated_formula(call[["x"]], formula.)
   }
   changes <- match.call(expand.dots = FALSE)$...
   if (sum(nzchar(names(changes))) < length(changes)) fail_option("name the arguments to change")

@@ -53,7 +53,7 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
     model$data <- as_data(given$x, if (!missing(features_in_rows)) features_in_rows, assay)
     model$excluded <- excluded_positions(model$data, exclude)
     if (!is.null(given$formula)) {
-      call[[given$formula_at]] <- given$formula
+      call <- formula_call(call, given)
       model <- with_formula(model, given$formula, list(
         event = list(code = substitute(event), value = function() event),
         weights = list(code = substitute(weights), value = function() weights)
@@ -80,7 +80,13 @@ sort_inputs <- function(x, y, data) {
     fail_option("a formula needs `data`, once, as in screen(y ~ . | age, data = d, k = 5)")
   }
   list(x = tables[[1]], formula = list(x, y)[is_formula][[1]],
-       formula_at = names(which(is_formula)))
+       data_at = if (is.null(data)) names(which(!is_formula)) else "data")
+}
+
+# One spelling for all, so that update() finds the formula and can replace `data`.
+formula_call <- function(call, given) {
+  rest <- as.list(call)[!names(call) %in% c("", "x", "y", "data")]
+  as.call(c(list(call[[1]], x = given$formula, data = call[[given$data_at]]), rest))
 }
 
 # The fields of the request, and the features to send after it.

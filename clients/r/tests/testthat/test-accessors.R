@@ -49,6 +49,10 @@ test_that("update() repeats the call with changes, and with the same noise", {
     expected <- screen(log(mpg) ~ . - qsec - wt | am, data = cars, k = 2, weights = gear)
     expect_same_fit(fit, expected)
     expect_same_fit(update(fit, ~ .), expected)
+    for (placed in list(screen(mpg ~ ., cars, 2), screen(cars, mpg ~ ., 2))) {
+      expect_same_fit(update(placed, ~ . - wt, data = cars[1:25, ]),
+                      screen(mpg ~ . - wt, data = cars[1:25, ], k = 2))
+    }
     expect_identical(update(fit, k = 1, evaluate = FALSE)$k, 1)
   })
 })
