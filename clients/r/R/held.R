@@ -21,7 +21,8 @@ with_held <- function(files, values) {
   apart <- vapply(tables, disagree, NA, tables[["y"]]) & is.null(files$covariates_from)
   groups <- split(tables, ifelse(in_file | apart, "held_covariates", "held_y"))
   files[names(groups)] <- lapply(groups, joined_table, id = files[["id"]])
-  list(files = files, notes = unlist(lapply(unname(groups), position_note)))
+  list(files = files, notes = c(unlist(lapply(unname(groups), position_note)),
+                                unused_id_note(tables[["covariates"]])))
 }
 
 # The server finds the response in a table of several columns.
@@ -37,12 +38,11 @@ with_role <- function(files, role, names) {
 # `ids` travel as the row names. `labels` say who the samples are, and may be a column instead.
 held_columns <- function(value, role, files) {
   is_table <- is.data.frame(value) || is.matrix(value)
-  columns <- if (is_table) table_columns(value) else stats::setNames(list(value), role)
-  if (is.null(names(columns))) names(columns) <- paste(role, seq_along(columns))
-  names(columns) <- as_utf8(names(columns))
-  # Any other column of y is of a kind that no model takes, and is missed if it is named.
-  usable <- vapply(columns, function(column) holds_numbers(column) || holds_text(column), NA)
-  if (role == "y" && is_table) columns <- columns[usable | names(columns) %in% files[["id"]]]
+  columns <- if (is_table) {
+    sendable_columns(value, role, files[["id"]])
+  } else {
+    stats::setNames(list(value), role)
+  }
   ids <- telling_ids(if (is_table) row_ids(value) else names(value))
   key <- id_column(columns, files[["id"]])
   labels <- if (key > 0) id_text(columns[[key]]) else ids
@@ -51,6 +51,17 @@ held_columns <- function(value, role, files) {
                samples = NROW(value))
   if (role == "y" || key == 0 || any(names(columns) %in% files[["id"]])) return(held)
   replace(held, c("columns", "ids"), list(columns[others], labels))
+}
+
+sendable_columns <- function(table, role, id) {
+  columns <- table_columns(table)
+  if (is.null(names(columns))) names(columns) <- paste(role, seq_along(columns))
+  names(columns) <- as_utf8(names(columns))
+  # Any other column of y is of a kind that no model takes, and is missed if it is named.
+  usable <- vapply(columns, FUN.VALUE = NA, function(column) {
+    length(column) == NROW(column) && (holds_numbers(column) || holds_text(column))
+  })
+  columns[role != "y" | usable | names(columns) %in% id]
 }
 
 # The position of the column named, or else of a first one of distinct text, or 0.
@@ -84,6 +95,17 @@ position_note <- function(tables) {
   note("matched-by-position", "`", names(tables)[bare][1], "` does not name its samples, so they ",
        "were taken to be in the order of `", names(tables)[!bare][1], "`, which may not be that ",
        "of `x`. Check that the orders agree, or give both the same names.")
+}
+
+# Only the server sees x's ids, so numbers cannot be recognized by them here.
+unused_id_note <- function(table) {
+  columns <- table$columns
+  if (!is.null(table$labels) || length(columns) < 2) return(NULL)
+  data <- list(columns = length(columns), names = names(columns), column = function(j) columns[[j]])
+  found <- id_like_names(data, NULL)
+  if (length(found) == 0) return(NULL)
+  note("id-column", "What looks like an id was used as a covariate, and not to match samples: ",
+       examples_of(found), ". If it is one, name it in `id`.")
 }
 
 # The numbers 1 to n, which lm() leaves on its residuals, name nobody.

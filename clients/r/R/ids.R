@@ -112,21 +112,25 @@ id_notes <- function(data, sources, excluded) {
   }))
 }
 
-# x may be very wide, so only its ends are looked at.
 id_feature_notes <- function(data, not_features) {
+  found <- id_like_names(data, not_features)
+  if (length(found) == 0) return(NULL)
+  note("id-column", "What looks like an id or a row counter was used as a feature, and not to ",
+       "match samples: ", examples_of(found), ". Name it in `exclude`, or in `id` and give ",
+       "`y` the same ids.")
+}
+
+# x may be very wide, so only its ends are looked at.
+id_like_names <- function(data, skipped) {
   ends <- function(first, last) {
     c(seq_len(min(first, data$columns)), data$columns + 1 - seq_len(min(last, data$columns)))
   }
-  at <- setdiff(ends(100, 100), not_features)
+  at <- setdiff(ends(100, 100), skipped)
   names <- as_utf8(column_names(data, at))
   pattern <- "^(?i:[ie]?id|name|index|idx|(sample|subject|patient)(id)?|.*[_. ]id)$|[a-z]I[dD]$"
   named <- grepl(pattern, names, perl = TRUE, useBytes = TRUE)
-  found <- Filter(function(i) looks_like_ids(data$column(at[i]), named[i]),
-                  which(named | at %in% ends(2, 1)))
-  if (length(found) == 0) return(NULL)
-  note("id-column", "What looks like an id or a row counter was used as a feature, and not to ",
-       "match samples: ", examples_of(names[found]), ". Name it in `exclude`, or in `id` and give ",
-       "`y` the same ids.")
+  names[Filter(function(i) looks_like_ids(data$column(at[i]), named[i]),
+               which(named | at %in% ends(2, 1)))]
 }
 
 # Distinct whole numbers that are named as ids are, or rise, or leave no gap.

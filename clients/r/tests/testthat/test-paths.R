@@ -89,6 +89,14 @@ test_that("tables in memory are each matched to a path by their own ids", {
   expect_refusal(on_path("trait.csv", covariates = others, weights = w, id = "IID"), "differently")
 })
 
+test_that("numeric ids among a path's covariates are pointed out", {
+  x <- local_files()$x
+  table <- data.frame(eid = 1000 + 80:1, age = sqrt(1:80))
+  y <- data.frame(trait = x[, 4] + cos(1:80), row.names = NULL)
+  y$unused <- x[, 1:2]
+  expect_match(quietly("x.csv", y, covariates = table)$warnings, "covariate.*\"eid\"", all = FALSE)
+})
+
 test_that("a Surv in memory goes with a path", {
   skip_if_not_installed("survival")
   data <- local_files()
