@@ -11,10 +11,9 @@ import (
 
 // Held is a table that a client has in memory. Its fields are as in source.File.
 type Held struct {
-	Samples    int
-	IDs        []string
-	RowNumbers bool
-	Variables  []source.Variable
+	Samples   int
+	IDs       []string
+	Variables []source.Variable
 }
 
 func (h Held) open(r source.Request) (*source.File, error) {
@@ -22,14 +21,14 @@ func (h Held) open(r source.Request) (*source.File, error) {
 	for i, v := range h.Variables {
 		picker.See(v.Name, int64(i))
 	}
-	file := &source.File{Samples: h.Samples, IDs: h.IDs, RowNumbers: h.RowNumbers, Lookup: picker.Lookup()}
+	file := &source.File{Samples: h.Samples, IDs: h.IDs, Lookup: picker.Lookup()}
 	for _, pick := range picker.Taken {
 		v := h.Variables[pick.Position]
 		v.Numbers = slices.Clone(v.Numbers) // which are recoded in place
 		file.Taken = append(file.Taken, v)
 	}
 	if picker.ID != nil {
-		if file.IDs, file.RowNumbers = asIDs(h.Variables[picker.ID.Position]), false; file.IDs == nil {
+		if file.IDs = asIDs(h.Variables[picker.ID.Position]); file.IDs == nil {
 			return nil, fault.New(fault.InvalidData, "the column %q of %s holds fractions, which cannot be ids; name another with `id`", r.ID, describe(r.Path))
 		}
 	}
@@ -52,7 +51,7 @@ func Match(ctx context.Context, o Options, samples Held) (*Matched, error) {
 		return nil, err
 	}
 	o.findPatterns()
-	matrix := &source.File{Samples: samples.Samples, IDs: samples.IDs, RowNumbers: samples.RowNumbers}
+	matrix := &source.File{Samples: samples.Samples, IDs: samples.IDs}
 	f := &files{Options: o, data: &data{roster: rosterOf("X", matrix)}}
 	if err := f.openTables(ctx); err != nil {
 		return nil, err

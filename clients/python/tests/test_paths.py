@@ -85,6 +85,15 @@ def test_files_without_names_or_ids(problem, cli, tmp_path):
     assert_same(screend.screen(X, tmp_path / "y.npy", covariates=tmp_path / "Z.npy"), want)
 
 
+def test_a_named_index_is_ids_even_if_it_counts_the_rows(study):
+    X, table = study
+    X = X.set_axis(pd.RangeIndex(80, name="id"))
+    y = table["trait"].rename(lambda label: int(label[1:])).rename_axis("id")
+    X.sample(frac=1, random_state=2).to_csv("shuffled.csv")
+    want = screend.screen(X, y, k=2, sigma=1)
+    assert_same(screend.screen("shuffled.csv", y.reindex(X.index), k=2, sigma=1, id="id"), want)
+
+
 def test_names_in_the_file_and_the_fam_phenotype(study):
     Path("g4").write_text("a file that happens to have a column's name")
     want = run("X.csv", "--response", "g4", "--covariates", "g1*", "--exclude", "g2*")

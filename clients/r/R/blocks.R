@@ -17,7 +17,8 @@ column_names <- function(data, positions) {
 }
 
 # The server needs names only for its messages and for contrasts, and limits their length.
-wire_names <- function(names) substr(as_utf8(names), 1, 200)
+longest_name <- 200
+wire_names <- function(names) substr(as_utf8(names), 1, longest_name)
 
 # Each column's share of a message, with an allowance for its name.
 column_bytes <- function(features, span) {

@@ -1,4 +1,4 @@
-# Variables in memory for an x in files. They travel as a table, which is matched as a file would be.
+# Variables in memory for an x in files. They travel as a table, to be matched as a file is.
 
 # `values` holds the arguments that are neither paths nor names, under their roles.
 # Gives `files` with their tables, and notes on how they were paired.
@@ -115,7 +115,6 @@ telling_ids <- function(ids) {
 }
 
 table_message <- function(samples, ids, variables = NULL) {
-  ids <- telling_ids(ids)
   new_message("Table", samples = samples, ids = replace(ids, is.na(ids), ""), variables = variables)
 }
 
@@ -125,5 +124,6 @@ variable_message <- function(values, name, is_id) {
   values <- if (is_key) id_text(values) else plain_values(values, name)
   if (is.double(values)) return(new_message("Variable", name = name, numbers = values))
   text <- as.character(values)
-  new_message("Variable", name = name, text = replace(text, is.na(text), ""), levels = levels(values))
+  text[is.na(text)] <- ""
+  new_message("Variable", name = name, text = text, levels = levels(values))
 }

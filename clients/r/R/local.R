@@ -10,7 +10,7 @@ answer_of <- function(job, server, progress) {
   if (is.null(answer)) run_job(server, job$request, job$features, progress) else answer
 }
 
-# NULL if the matrix must be pushed instead, as in a fork, whose memory is not the server's parent's.
+# NULL if the matrix must be pushed instead, as in a fork: the server reads only its parent.
 run_in_place <- function(request, features, progress) {
   array <- array_message(features)
   if (is.null(array)) return(NULL)
@@ -33,12 +33,18 @@ array_message <- function(features) {
     "Array", process = Sys.getpid(), address = address, dtype = if (whole) "<i4" else "<f8",
     samples = data$samples, columns = data$columns,
     sample_stride = strides[1], column_stride = strides[2],
-    left_out = all[-features$positions] - 1, name_prefix = "V", first_number = 1,
-    names = if (!is.null(data$names)) {
-      writeBin(wire_names(column_names(data, all)), raw(), useBytes = TRUE)
-    },
+    left_out = if (length(features$positions) < data$columns) all[-features$positions] - 1,
+    name_prefix = "V", first_number = 1,
+    names = if (!is.null(data$names)) names_bytes(column_names(data, all)),
     fits_int8 = array$narrow, missing = if (whole && !array$narrow) -2^31 # which is NA
   )
+}
+
+# Converting many names takes a good part of a pass, and short ones in ASCII need none.
+names_bytes <- function(names) {
+  bytes <- writeBin(names, raw(), useBytes = TRUE)
+  plain <- all(bytes < as.raw(128)) && all(nchar(names, "bytes") <= longest_name)
+  if (plain) bytes else writeBin(wire_names(names), raw(), useBytes = TRUE)
 }
 
 run_whole <- function(request, progress, ...) {

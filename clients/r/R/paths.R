@@ -83,13 +83,16 @@ with_file_variables <- function(model, files) {
   sorted <- sort_model(model, files, variable_names(data))
   files <- Filter(length, sorted$files)
   key <- own_ids(data, model[["id"]])
-  ids <- if (is.null(key)) data$ids else id_text(own_source(data, key, "id")$columns[[1]])
+  ids <- if (is.null(key)) telling_ids(data$ids) else
+    id_text(own_source(data, key, "id")$columns[[1]])
   reply <- reading_files(call_local("Match", files = files_message(files),
                                     samples = table_message(data$samples, ids)))
   if (!is.null(sorted$values$covariates) && length(reply$covariates) > 0) {
     fail_option("`covariates` has values beside a file of them; give them all in one way")
   }
-  found <- lapply(reply$variables, function(v) if (v$has("text")) marked_utf8(v$text) else v$numbers)
+  found <- lapply(reply$variables, function(v) {
+    if (v$has("text")) marked_utf8(v$text) else v$numbers
+  })
   names(found) <- marked_utf8(vapply(reply$variables, function(v) v$name, ""))
   model$data$table <- c(found, data$table[!names(data$table) %in% names(found)])
   model$data$notes <- c(data$notes,

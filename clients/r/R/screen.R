@@ -44,7 +44,7 @@ screen <- function(x, y = NULL, k = 10, method = "screen", ...,
     y = given$y, response = check_string(response, "response"), id = check_string(id, "id"),
     others = list(covariates = covariates), intercept = check_flag(intercept, "intercept")
   )
-  if (is.null(given$formula)) model$others <- c(model$others, list(event = event, weights = weights))
+  if (is.null(given$formula)) model$others[c("event", "weights")] <- list(event, weights)
   if (is_paths(given$x)) {
     if (!is.null(c(given$formula, assay))) fail_option("a path takes no formula and no `assay`")
     files$features_in_rows <- check_flag(features_in_rows, "features_in_rows")

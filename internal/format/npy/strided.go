@@ -81,12 +81,21 @@ func (a fetched) fetch(dst []byte, address, stride int64, values int, scratch *[
 type fetchedByColumn struct{ fetched }
 
 func (a fetchedByColumn) Read(ctx context.Context, want block.Want, visit func(*block.Block) error) error {
+	// Cores that fetch neighbouring pages fight over the lock of their page table.
+	const apartBytes = 8 << 20
+	workers, width := runtime.GOMAXPROCS(0), a.cachedWidth()
+	blocks := int(max(min(int64(apartBytes/a.columnBytes()), want.Columns.Count()/int64(4*workers))/int64(width), 1))
 	visit = a.labelling(want, visit)
-	return layout.Each(ctx, runtime.GOMAXPROCS(0), layout.Pieces(want.Columns, a.cachedWidth()), func(s *strip, run block.Range) error {
-		s.columns = layout.Sized(s.columns, int(run.End-run.Start)*a.columnBytes())
-		if err := a.fetch(s.columns, a.place.Address+run.Start*a.place.ColumnStride, a.place.ColumnStride, a.samples, &s.raw); err != nil {
-			return err
+	return layout.Each(ctx, workers, layout.Groups(want.Columns, blocks*width), func(s *strip, group block.Ranges) error {
+		for run := range layout.Pieces(group, width) {
+			s.columns = layout.Sized(s.columns, int(run.End-run.Start)*a.columnBytes())
+			if err := a.fetch(s.columns, a.place.Address+run.Start*a.place.ColumnStride, a.place.ColumnStride, a.samples, &s.raw); err != nil {
+				return err
+			}
+			if err := visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns)); err != nil {
+				return err
+			}
 		}
-		return visit(layout.NewBlock(run, a.samples, a.dtype.encoding, s.columns))
+		return nil
 	})
 }

@@ -129,7 +129,7 @@ func dependsOnProcess(path string) bool {
 }
 
 func heldOf(t *localpb.Table) (input.Held, error) {
-	held := input.Held{Samples: int(t.GetSamples()), IDs: t.GetIds(), RowNumbers: t.GetRowNumbers()}
+	held := input.Held{Samples: int(t.GetSamples()), IDs: t.GetIds()}
 	if held.Samples < 1 || held.IDs != nil && len(held.IDs) != held.Samples {
 		return held, fault.New(fault.InvalidData, "a table has %d samples and %d ids; give it samples, and an id for each or for none", held.Samples, len(held.IDs))
 	}

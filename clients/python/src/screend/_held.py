@@ -26,7 +26,9 @@ def ids_of(cells: Any) -> list[str]:
 
 
 def samples_message(samples: int, index: Any) -> local.Table:
-    return local.Table(samples=samples, ids=ids_of(index) if is_labelled(index) else ())
+    """0, 1, 2, ... are ids only under a name."""
+    named = index is not None and index.name not in (None, "index", "dim_0")
+    return local.Table(samples=samples, ids=ids_of(index) if named or is_labelled(index) else ())
 
 
 def without_names(model: Model, files: local.Files) -> Model:

@@ -73,9 +73,10 @@ expect_cli_rows <- function(table, rows) {
   if (length(rows) == 0) return()
   column <- function(field) unlist(lapply(rows, function(row) c(row[[field]], NA)[1]))
   testthat::expect_identical(setdiff(names(rows[[1]]), names(table)), character())
-  testthat::expect_identical(table$name, column("name"))
   testthat::expect_equal(table$index, column("index") + 1)
-  for (field in setdiff(names(table), c("index", "name", "duplicates"))) {
+  texts <- names(Filter(is.character, table))
+  for (field in texts) testthat::expect_identical(table[[field]], column(field))
+  for (field in setdiff(names(table), c("index", "duplicates", texts))) {
     # A limit of 0 is reached from the estimate, so its rounding is on the estimate's scale.
     origin <- if (startsWith(field, "v_")) table$estimate else 0
     expect_close(table[[field]] - origin, as.double(column(field)) - origin, label = field)

@@ -1,9 +1,3 @@
-local_methods_called <- function(envir = parent.frame()) {
-  called <- new.env()
-  local_spy(function(method) called[[method]] <- TRUE, envir)
-  called
-}
-
 test_that("a matrix of any type, lying either way, is read in place", {
   need_cli()
   address <- local_server()$address
@@ -14,11 +8,13 @@ test_that("a matrix of any type, lying either way, is read in place", {
   for (x in kinds) {
     pushed <- quietly(x, data$y, k = 3, exclude = c(1, 5), server = address)
     local({
-      called <- local_methods_called()
+      called <- new.env()
+      local_spy(function(method) called[[method]] <- TRUE)
       for (fit in list(quietly(x, data$y, k = 3, exclude = c(1, 5)),
                        quietly(t(x), data$y, k = 3, exclude = c(1, 5), features_in_rows = TRUE))) {
         expect_same_fit(fit, pushed)
-        expect_identical(fit[c("imputed_cells", "warnings")], pushed[c("imputed_cells", "warnings")])
+        fields <- c("imputed_cells", "contenders", "warnings")
+        expect_identical(fit[fields], pushed[fields])
       }
       if (Sys.info()[["sysname"]] == "Linux") expect_identical(names(called), "Run")
     })

@@ -1,6 +1,5 @@
 # Genotypes in several formats, and a table of variables in another order, which lacks two samples.
 local_files <- function(envir = parent.frame()) {
-  need_cli()
   withr::local_dir(withr::local_tempdir(.local_envir = envir), .local_envir = envir)
   ids <- paste0("s", 1:80)
   withr::with_seed(3, {
@@ -14,7 +13,7 @@ local_files <- function(envir = parent.frame()) {
   writeLines(paste(7, colnames(x), 0, 100 + 1:30, "A", "C"), "g.bim")
   writeBin(as.raw(c(108, 27, 1, colSums(matrix(c(3, 2, 0)[x + 1], 4) * 4^(0:3)))), "g.bed")
   dir.create("tenx")
-  Matrix::writeMM(sparse(t(x)), "tenx/matrix.mtx")
+  Matrix::writeMM(Matrix::Matrix(t(x) + 0, sparse = TRUE), "tenx/matrix.mtx")
   writeLines(paste(colnames(x), colnames(x), "Gene Expression", sep = "\t"), "tenx/features.tsv")
   writeLines(ids, "tenx/barcodes.tsv")
   tables <- list(x = x, left = x[, 1:10], right = x[, 11:30], trait = table["trait"],
@@ -25,46 +24,46 @@ local_files <- function(envir = parent.frame()) {
 
 cli_on <- function(...) {
   output <- processx::run("screenctl", c("run", ..., "--format", "json"))
-  jsonlite::fromJSON(output$stdout, simplifyVector = FALSE)
+  flattened(jsonlite::fromJSON(output$stdout, simplifyVector = FALSE))
 }
 
 model_flags <- c("--y", "table.csv", "--response", "trait", "--covariates", "age,site",
                  "--weights", "w")
 
 # The command line nests a variant's fields.
-expect_answer_on_files <- function(fit, cli) {
-  for (field in names(cli$coefficients[[1]]$variant)) {
-    expect_equal(fit$coefficients[[field]], sapply(cli$coefficients, function(c) c$variant[[field]]))
-    fit$coefficients[[field]] <- NULL
-  }
-  cli$coefficients <- lapply(cli$coefficients, function(row) row[names(row) != "variant"])
-  expect_cli_answer(fit, cli)
+flattened <- function(cli) {
+  cli$coefficients <- lapply(cli$coefficients, function(row) {
+    c(row[names(row) != "variant"], row$variant)
+  })
+  cli
 }
 
 test_that("each format gives the command line's answer, with variables in a file or in memory", {
+  need_cli()
   table <- local_files()$table
   named <- function(column) stats::setNames(table[[column]], table$IID)
   for (paths in list("x.csv", "g.bed", "tenx", c("left.csv", "right.csv"))) {
     cli <- cli_on(paths, model_flags)
     for (y in list("table.csv", table)) {
-      expect_answer_on_files(
+      expect_cli_answer(
         quietly(paths, y, response = "trait", covariates = c("age", "site"), weights = "w"), cli
       )
     }
     for (y in list("trait.csv", named("trait"))) {
-      expect_answer_on_files(
+      expect_cli_answer(
         quietly(paths, y, covariates = table[c("age", "site")], weights = named("w")), cli
       )
     }
   }
   fit <- quietly("g.bed")
-  expect_answer_on_files(fit, cli_on("g.bed"))
+  expect_cli_answer(fit, cli_on("g.bed"))
   expect_match(printed(fit), "g20")
-  expect_answer_on_files(quietly("x.csv", "g4", covariates = "g1*", exclude = "g2*"),
-                         cli_on("x.csv", "--response", "g4", "--covariates", "g1*", "--exclude", "g2*"))
+  expect_cli_answer(quietly("x.csv", "g4", covariates = "g1*", exclude = "g2*"),
+                    cli_on("x.csv", "--response", "g4", "--covariates", "g1*", "--exclude", "g2*"))
 })
 
 test_that("tables in memory are each matched to a path by their own ids", {
+  need_cli()
   data <- local_files()
   table <- data$table
   on_path <- function(...) quietly("x.csv", ..., k = 2)
@@ -98,6 +97,7 @@ test_that("numeric ids among a path's covariates are pointed out", {
 })
 
 test_that("a Surv in memory goes with a path", {
+  need_cli()
   skip_if_not_installed("survival")
   data <- local_files()
   y <- survival::Surv(data$table$age, data$table$died)
@@ -106,6 +106,7 @@ test_that("a Surv in memory goes with a path", {
 })
 
 test_that("a matrix in memory takes its variables from files", {
+  need_cli()
   data <- local_files()
   cli <- cli_on("x.csv", model_flags)
   frame <- data.frame(IID = rownames(data$x), data$x, row.names = NULL)
@@ -121,10 +122,12 @@ test_that("a matrix in memory takes its variables from files", {
 })
 
 test_that("the readers' options have the command line's names", {
+  need_cli()
   data <- local_files()
   turned <- data.frame(gene = colnames(data$x), replace(t(data$x) / 2, 94, -999))
   utils::write.table(turned, "turned.txt", sep = "|", dec = ",", row.names = FALSE)
-  utils::write.table(data$table[c("trait", "IID")], "y.txt", sep = "|", dec = ",", row.names = FALSE)
+  utils::write.table(data$table[c("trait", "IID")], "y.txt", sep = "|", dec = ",",
+                     row.names = FALSE)
   fit <- quietly("turned.txt", "y.txt", id = "IID", features_in_rows = TRUE, feature_names = "gene",
                  missing = -999, delimiter = "|", decimal = "comma", encoding = "windows-1252")
   expect_identical(fit$imputed_cells, 1)
@@ -135,14 +138,16 @@ test_that("the readers' options have the command line's names", {
 })
 
 test_that("a remote server is sent the files", {
+  need_cli()
   local_files()
   bed <- normalizePath("g.bed")
   server <- remote_server(local_secure_server()$address, token_file = "token", tls_ca = "ca.pem",
                           tls_cert = "client.pem", tls_key = "client.key")
-  expect_answer_on_files(quietly(bed, server = server), cli_on(bed))
+  expect_cli_answer(quietly(bed, server = server), cli_on(bed))
 })
 
 test_that("what cannot be read is refused with its cure", {
+  need_cli()
   x <- local_files()$x
   expect_refusal(screen("absent.csv", "g1"), "cannot open .*absent.csv", "invalid_data")
   expect_refusal(screen("x.csv", "table.csv"), "name the response with `response`")

@@ -530,10 +530,8 @@ type Table struct {
 	Samples int32 `protobuf:"varint,1,opt,name=samples,proto3" json:"samples,omitempty"`
 	// One for each sample, or none.
 	Ids []string `protobuf:"bytes,2,rep,name=ids,proto3" json:"ids,omitempty"`
-	// Whether the ids only count the rows.
-	RowNumbers bool `protobuf:"varint,3,opt,name=row_numbers,json=rowNumbers,proto3" json:"row_numbers,omitempty"`
 	// In the table's order.
-	Variables     []*Variable `protobuf:"bytes,4,rep,name=variables,proto3" json:"variables,omitempty"`
+	Variables     []*Variable `protobuf:"bytes,3,rep,name=variables,proto3" json:"variables,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -580,13 +578,6 @@ func (x *Table) GetIds() []string {
 		return x.Ids
 	}
 	return nil
-}
-
-func (x *Table) GetRowNumbers() bool {
-	if x != nil {
-		return x.RowNumbers
-	}
-	return false
 }
 
 func (x *Table) GetVariables() []*Variable {
@@ -968,13 +959,11 @@ const file_screend_local_v1_local_proto_rawDesc = "" +
 	"\adecimal\x18\x0e \x01(\tR\adecimal\x12\x1a\n" +
 	"\bencoding\x18\x0f \x01(\tR\bencoding\x12.\n" +
 	"\x06held_y\x18\x10 \x01(\v2\x17.screend.local.v1.TableR\x05heldY\x12@\n" +
-	"\x0fheld_covariates\x18\x11 \x01(\v2\x17.screend.local.v1.TableR\x0eheldCovariates\"\x8e\x01\n" +
+	"\x0fheld_covariates\x18\x11 \x01(\v2\x17.screend.local.v1.TableR\x0eheldCovariates\"m\n" +
 	"\x05Table\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x05R\asamples\x12\x10\n" +
-	"\x03ids\x18\x02 \x03(\tR\x03ids\x12\x1f\n" +
-	"\vrow_numbers\x18\x03 \x01(\bR\n" +
-	"rowNumbers\x128\n" +
-	"\tvariables\x18\x04 \x03(\v2\x1a.screend.local.v1.VariableR\tvariables\"d\n" +
+	"\x03ids\x18\x02 \x03(\tR\x03ids\x128\n" +
+	"\tvariables\x18\x03 \x03(\v2\x1a.screend.local.v1.VariableR\tvariables\"d\n" +
 	"\bVariable\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\anumbers\x18\x02 \x03(\x01R\anumbers\x12\x12\n" +

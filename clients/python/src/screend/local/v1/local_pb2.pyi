@@ -255,12 +255,9 @@ class Table(google.protobuf.message.Message):
 
     SAMPLES_FIELD_NUMBER: builtins.int
     IDS_FIELD_NUMBER: builtins.int
-    ROW_NUMBERS_FIELD_NUMBER: builtins.int
     VARIABLES_FIELD_NUMBER: builtins.int
     samples: builtins.int
     """Values in each variable."""
-    row_numbers: builtins.bool
-    """Whether the ids only count the rows."""
     @property
     def ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """One for each sample, or none."""
@@ -274,10 +271,9 @@ class Table(google.protobuf.message.Message):
         *,
         samples: builtins.int = ...,
         ids: collections.abc.Iterable[builtins.str] | None = ...,
-        row_numbers: builtins.bool = ...,
         variables: collections.abc.Iterable[global___Variable] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["ids", b"ids", "row_numbers", b"row_numbers", "samples", b"samples", "variables", b"variables"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["ids", b"ids", "samples", b"samples", "variables", b"variables"]) -> None: ...
 
 global___Table = Table
 
