@@ -95,7 +95,8 @@ class PrivateServer:
 
     def _listening_flags(self) -> tuple[list[str], str | None]:
         socket = self._folder / "socket"
-        if os.name != "nt" and len(bytes(socket)) <= _LONGEST_SOCKET_PATH and not set("%?#") & set(str(socket)):
+        closed = os.name != "nt" and not self._folder.stat().st_mode & 0o077  # some file systems have no modes
+        if closed and len(bytes(socket)) <= _LONGEST_SOCKET_PATH and not set("%?#") & set(str(socket)):
             return ["--listen", f"unix:{socket}"], None
         token, token_file = secrets.token_hex(32), self._folder / "token"
         token_file.write_text(token)

@@ -96,6 +96,12 @@ test_that("numeric ids among a path's covariates are pointed out", {
   expect_match(quietly("x.csv", y, covariates = table)$warnings, "covariate.*\"eid\"", all = FALSE)
 })
 
+test_that("Parquet gives the command line's answer", {
+  need_cli()
+  path <- repository_file("internal", "format", "columnar", "testdata", "cohort.parquet")
+  expect_cli_answer(quietly(path, "g4", k = 3), cli_on(path, "--response", "g4", "-k", "3"))
+})
+
 test_that("a Surv in memory goes with a path", {
   need_cli()
   skip_if_not_installed("survival")
