@@ -47,8 +47,8 @@ test_that("progress is heard while the server works, and Ctrl-C ends the call", 
   outcome <- tryCatch(interrupt = function(e) "stopped", withCallingHandlers(
     run_whole(list(y = data$y), TRUE, array = endless),
     message = function(line) {
-      if (is.null(shown)) tools::pskill(Sys.getpid(), tools::SIGINT)
       shown <<- c(shown, conditionMessage(line))
+      if (length(shown) == 1) tools::pskill(Sys.getpid(), tools::SIGINT)
       invokeRestart("muffleMessage")
     }
   ))
