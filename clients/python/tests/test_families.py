@@ -95,3 +95,16 @@ def test_two_values_are_warned_of_once(problem):
 def test_refusals(problem, keywords, message):
     with pytest.raises(screend.InputError, match=message):
         screend.screen(**{"X": problem[0], "y": problem[1]} | keywords)
+
+
+def test_a_slope_that_the_data_say_nothing_of_shows_no_estimate():
+    X = np.random.default_rng(1).normal(size=(120, 20))
+    cases = X[:, 5] + np.random.default_rng(2).normal(size=120) > 0
+    X[:, 9] = cases + X[:, 9] / 100
+    result = screend.screen(X, cases, k=3, family="binomial")
+    unknown = [c.name for c in result.coefficients if c.std_error == np.inf]
+    assert len(unknown) == 2
+    rows = [line.split() for line in repr(result).splitlines()]
+    assert [row[1] for row in rows if row and row[0] in unknown] == ["-", "-"]
+    squares = [line for line in result.plot().lines if line.get_marker() == "s" and len(line.get_xdata())]
+    assert len(squares) == 1

@@ -8,6 +8,11 @@ from screend._records import Coefficient
 LARGEST_LOG, _FINEST_LOG = 227.0, 1e-8
 
 
+def estimate_of(c: Coefficient) -> float | None:
+    """None where the data say nothing of the slope, and the estimate only holds its place."""
+    return None if math.isinf(c.std_error) else c.estimate
+
+
 def figures(c: Coefficient, ratios: bool) -> list[str]:
     # Three digits of the narrower width keep an interval's ends apart, however large the estimate.
     width = min(c.ci_upper - c.ci_lower, c.naive_upper - c.naive_lower)
@@ -18,7 +23,7 @@ def figures(c: Coefficient, ratios: bool) -> list[str]:
         return (_ratio if ratios else _rounded)(value, max(width, abs(value - c.estimate) / 10))
 
     return [
-        *(shown(c.estimate), shown(c.adjusted_estimate)),
+        *(shown(estimate_of(c)), shown(c.adjusted_estimate)),
         *(f"{shown(c.ci_lower)} to {shown(c.ci_upper)}", _p_value(c.p_value)),
         *(f"{shown(c.naive_lower)} to {shown(c.naive_upper)}", _p_value(c.naive_p_value)),
     ]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from textwrap import fill
 from typing import TYPE_CHECKING, NamedTuple
 
-from screend._figures import LARGEST_LOG
+from screend._figures import LARGEST_LOG, estimate_of
 from screend._records import Coefficient, Findings
 from screend._wording import conditioning, has_exact_law, headline, labelled, omission, percent, shown_columns, terms_of
 
@@ -63,7 +63,7 @@ def plot_intervals(result: Findings, ax: Axes | None) -> Axes:
     key = f"{_kind(result)} {percent(result.level)} interval and adjusted {estimate}"
     _draw(ax, axis, [(c.ci_lower, c.adjusted_estimate, c.ci_upper) for c in drawn], _SELECTIVE, key)
     key = f"Naive interval and {fit} {estimate}"
-    _draw(ax, axis, [(c.naive_lower, c.estimate, c.naive_upper) for c in drawn], _NAIVE, key)
+    _draw(ax, axis, [(c.naive_lower, estimate_of(c), c.naive_upper) for c in drawn], _NAIVE, key)
     ax.axvline(axis.at(result.null_value), color="0.5", linewidth=0.8, linestyle="--", zorder=1)
     for row in range(1, len(rows), 2):
         ax.axhspan(row - 0.5, row + 0.5, color="0.5", alpha=0.08, linewidth=0, zorder=0)
