@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import screend
-from screend import _local, _sender
+from screend import _local, _private, _sender
 from screend.local.v1 import local_pb2
 from support import assert_same
 
@@ -125,3 +125,16 @@ def test_progress_and_ctrl_c(problem, monkeypatch, capsys):
     assert "Pass 1" in capsys.readouterr().err
     monkeypatch.undo()
     assert screend.screen(X, y).coefficients[0].name == "x5"
+
+
+def test_names_that_outgrow_a_message_are_pushed(pushes, monkeypatch):
+    random = np.random.default_rng(5)
+    X, names = random.normal(size=(30, 40_000)), [f"{j:0200}" for j in range(40_000)]
+    monkeypatch.setenv("SCREEND_MAX_MESSAGE_SIZE", "4MiB")
+    monkeypatch.setattr(_private, "_server", None)
+    try:
+        result = screend.screen(X, X[:, 7] + random.normal(size=30) / 9, k=1, sigma=1, names=names)
+    finally:
+        _private._server.stop()
+    assert result.coefficients[0].name == names[7]
+    assert pushes

@@ -37,7 +37,7 @@ def run_in_place(source: Source, job: pb.CreateJobRequest, index: Any, progress:
     try:
         return announced(run(local.RunRequest(job=job.SerializeToString(), array=array), progress), order)
     except ScreendError as error:
-        if error.reason != "UNIMPLEMENTED":
+        if error.reason not in ("UNIMPLEMENTED", "LIMIT_EXCEEDED"):  # the names may be too much for one message
             raise
     return None
 
