@@ -148,3 +148,31 @@ def test_refusals(study):
     ):
         with pytest.raises(screend.InputError, match=message):
             screend.screen(*given, **keywords)
+
+
+def test_variables_in_memory_may_share_a_name(study):
+    X, table = study
+    y, age = table["trait"], table["age"]
+    for response, model in (
+        (y, {"covariates": [age, age**2], "weights": y.abs()}),
+        (y.abs(), {"event": y > 0, "family": "cox"}),
+        (y.rename("g1"), {"covariates": ["g1", table["w"]], "weights": 1 / table["w"]}),
+    ):
+        assert_same(screend.screen("X.csv", response, k=2, **model), screend.screen(X, response, k=2, **model))
+
+
+def test_the_fam_phenotype_with_variables_in_memory(study):
+    table = study[1]
+    want = run("g.bed", "--covariates-from", "table.csv", "--covariates", "age,site", "--weights", "w")
+    assert_same(screend.screen("g.bed", covariates=table[["age", "site"]], weights=table["w"]), want)
+
+
+def test_each_variable_is_matched_by_its_own_ids(study):
+    X, table = study
+    y, covariates = table["trait"].sort_index()[:70], table[["age", "site"]]
+    want = screend.screen(X, y, covariates=covariates)
+    assert_same(screend.screen("X.csv", y, covariates=covariates), want)
+    numbered = X.loc[y.index].reset_index(drop=True)
+    assert_same(
+        screend.screen(numbered, y, covariates="covariates.csv"), want, ["warnings", "warning_codes", "dropped_samples"]
+    )

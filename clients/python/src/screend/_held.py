@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Set, Sized
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import chain, compress, count
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from screend._errors import option_error
 from screend._features import names_of
 from screend._forms import as_table
 from screend._matrix import Matrix, is_a, is_missing, text_of
-from screend._samples import is_labelled
+from screend._samples import is_labelled, same_labels
 from screend._variables import Model, Role, Variable, gather
 from screend._warnings import Note
 from screend.local.v1 import local_pb2 as local
@@ -71,14 +72,37 @@ def hold(model: Model, files: local.Files, classes: bool, notes: list[Note]) -> 
         return
     if files.y and files.covariates_from:
         raise option_error("y and the covariates are in files, so the other variables must be too; give their names")
+    variables = list(_named_apart(variables, {files.response, files.weights, files.event, *files.covariates}))
     files.covariates.extend(each.name for each in variables if each.role is Role.COVARIATE)
     for role, field in ((Role.RESPONSE, "response"), (Role.WEIGHTS, "weights"), (Role.EVENT, "event")):
         if names := [each.name for each in variables if each.role is role]:
             setattr(files, field, names[0])
-    variables = aligned([*spare, *variables], None, notes)
-    held = files.held_covariates if files.y else files.held_y
-    held.CopyFrom(samples_message(len(variables[0].values), variables[0].index))
-    held.variables.extend(map(_message, variables))
+    for table_message, group in _tables([*spare, *variables], files):
+        if in_order := group and aligned(group, None, notes):
+            table_message.CopyFrom(samples_message(len(in_order[0].values), in_order[0].index))
+            table_message.variables.extend(map(_message, in_order))
+
+
+def _named_apart(variables: list[Variable], taken: set[str]) -> Iterator[Variable]:
+    """The server knows a variable by its name alone, and age ** 2 has the name of age."""
+    for variable in variables:
+        names = chain([variable.name], (f"{variable.name} ({number})" for number in count(2)))
+        taken.add(name := next(each for each in names if each not in taken))
+        yield replace(variable, name=name)
+
+
+def _tables(variables: list[Variable], files: local.Files) -> list[tuple[local.Table, list[Variable]]]:
+    """Those with other ids than the response make a second table, unless a file has taken its place."""
+    first, *others = variables
+    if files.covariates_from:
+        return [(files.held_y, variables)]
+    if files.y or (first.role is not Role.RESPONSE and not files.response):  # which may be in a .fam
+        return [(files.held_covariates, variables)]
+    if first.role is not Role.RESPONSE or not all(is_labelled(each.index) for each in variables):
+        return [(files.held_y, variables)]
+    apart = [not same_labels(each.index, first.index) for each in others]
+    alike = [each for each, differs in zip(others, apart, strict=True) if not differs]
+    return [(files.held_y, [first, *alike]), (files.held_covariates, list(compress(others, apart)))]
 
 
 def _named_columns(table: Matrix, files: local.Files, classes: bool) -> Iterator[Variable]:
@@ -88,7 +112,7 @@ def _named_columns(table: Matrix, files: local.Files, classes: bool) -> Iterator
         if name in wanted or any(fnmatchcase(name, pattern) for pattern in wanted):
             cells = table.column(position)
             if name == files.id:
-                yield Variable(name, Role.COVARIATE, np.array(ids_of(cells), object), table.index)
+                yield Variable(name, Role.RESPONSE, np.array(ids_of(cells), object), table.index)
             else:
                 variable = gather(Model(cells), None, classes and name == files.response)[0]
                 yield replace(variable, name=name, index=table.index)

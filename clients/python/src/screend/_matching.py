@@ -12,6 +12,7 @@ from screend._inputs import Input
 from screend._local import ask
 from screend._matrix import Matrix, is_a, text_of
 from screend._paths import is_path, reading_files, without_paths
+from screend._samples import by_position, is_labelled
 from screend._spelling import respelled
 from screend._variables import Model
 from screend._warnings import Note
@@ -60,7 +61,8 @@ def _samples(matrix: Matrix, y: Any, id_column: str) -> local.Table:
         return local.Table(samples=matrix.samples, ids=ids_of(matrix.column(names.index(id_column))))
     if id_column in matrix.annotations:
         return local.Table(samples=matrix.samples, ids=ids_of(matrix.annotations[id_column]))
-    borrowed = matrix.index is None and is_a(y, "pandas", "Series") and len(y) == matrix.samples
+    fits = is_a(y, "pandas", "Series") and len(y) == matrix.samples
+    borrowed = fits and (matrix.index is None or (not is_labelled(matrix.index) and by_position(matrix.index, y.index)))
     return samples_message(matrix.samples, y.index if borrowed else matrix.index)
 
 
