@@ -2821,11 +2821,48 @@ TEXT ·scanFloat64AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*8)
+	PREFETCHT0  8256(AX)(BX*8)
+	VMOVUPD     (AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VMOVUPD     32(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VMOVUPD     64(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VMOVUPD     96(AX)(BX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*8), SI
 	MOVQ        SI, DI
 	ANDQ        $-32768, SI
@@ -2857,9 +2894,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -2933,11 +2970,80 @@ TEXT ·scanGuardedFloat64AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*8)
+	PREFETCHT0  8256(AX)(BX*8)
+	VMOVUPD     (AX)(BX*8), Y0
+	VPMOVZXBQ   (SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     (CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VMOVUPD     32(AX)(BX*8), Y0
+	VPMOVZXBQ   4(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     32(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VMOVUPD     64(AX)(BX*8), Y0
+	VPMOVZXBQ   8(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     64(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VMOVUPD     96(AX)(BX*8), Y0
+	VPMOVZXBQ   12(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     96(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*8), DI
 	MOVQ        DI, R8
 	ANDQ        $-32768, DI
@@ -3001,9 +3107,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -3089,11 +3195,47 @@ TEXT ·scanFloat32AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*4)
+	VCVTPS2PD   (AX)(BX*4), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VCVTPS2PD   16(AX)(BX*4), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VCVTPS2PD   32(AX)(BX*4), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VCVTPS2PD   48(AX)(BX*4), Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*4), SI
 	MOVQ        SI, DI
 	ANDQ        $-32768, SI
@@ -3125,9 +3267,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -3201,11 +3343,79 @@ TEXT ·scanGuardedFloat32AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*4)
+	VCVTPS2PD   (AX)(BX*4), Y0
+	VPMOVZXBQ   (SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     (CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VCVTPS2PD   16(AX)(BX*4), Y0
+	VPMOVZXBQ   4(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     32(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VCVTPS2PD   32(AX)(BX*4), Y0
+	VPMOVZXBQ   8(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     64(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VCVTPS2PD   48(AX)(BX*4), Y0
+	VPMOVZXBQ   12(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     96(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*4), DI
 	MOVQ        DI, R8
 	ANDQ        $-32768, DI
@@ -3269,9 +3479,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -3357,11 +3567,51 @@ TEXT ·scanInt8AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*1)
+	VPMOVSXBD   (AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VPMOVSXBD   4(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VPMOVSXBD   8(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VPMOVSXBD   12(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	PREFETCHT0  2048(AX)(BX*1)
 	VPMOVSXBD   (AX)(BX*1), X0
 	VCVTDQ2PD   X0, Y0
@@ -3389,9 +3639,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -3466,11 +3716,83 @@ TEXT ·scanGuardedInt8AVX2(SB), NOSPLIT, $0-120
 	VXORPD       Y13, Y13, Y13
 	VXORPD       Y14, Y14, Y14
 	VXORPD       Y15, Y15, Y15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000010, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*1)
+	VPMOVSXBD   (AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VPMOVZXBQ   (SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     (CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD (CX)(BX*8), Y0, Y10
+	VPMOVSXBD   4(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VPMOVZXBQ   4(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     32(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y4, Y4
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD 32(CX)(BX*8), Y0, Y11
+	VPMOVSXBD   8(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VPMOVZXBQ   8(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     64(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD 64(CX)(BX*8), Y0, Y12
+	VPMOVSXBD   12(AX)(BX*1), X0
+	VCVTDQ2PD   X0, Y0
+	VPMOVZXBQ   12(SI)(BX*1), Y2
+	VPCMPEQQ    zeros<>+0(SB), Y2, Y2
+	VCMPPD      $0x07, Y0, Y0, Y1
+	VANDNPD     Y1, Y2, Y1
+	VSUBPD      Y3, Y0, Y0
+	VANDPD      Y1, Y0, Y0
+	VPSUBQ      Y1, Y15, Y15
+	VANDNPD     96(CX)(BX*8), Y1, Y2
+	VADDPD      Y2, Y14, Y14
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD 96(CX)(BX*8), Y0, Y13
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000010, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000010, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	PREFETCHT0  2048(AX)(BX*1)
 	VPMOVSXBD   (AX)(BX*1), X0
 	VCVTDQ2PD   X0, Y0
@@ -3530,9 +3852,9 @@ unrolled:
 	VFMADD231PD 96(CX)(BX*8), Y0, Y13
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000010, DX
 	SUBQ $0x00000004, DX
 	CMPQ BX, DX
@@ -8865,11 +9187,50 @@ TEXT ·scanFloat64AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z13, Z13, Z13
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*8)
+	PREFETCHT0  8256(AX)(BX*8)
+	PREFETCHT0  8320(AX)(BX*8)
+	PREFETCHT0  8384(AX)(BX*8)
+	VMOVUPD     (AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VMOVUPD     64(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VMOVUPD     128(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VMOVUPD     192(AX)(BX*8), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*8), SI
 	MOVQ        SI, DI
 	ANDQ        $-32768, SI
@@ -8901,9 +9262,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -8986,11 +9347,74 @@ TEXT ·scanGuardedFloat64AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
 	VPTERNLOGQ   $0xff, Z1, Z1, Z1
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*8)
+	PREFETCHT0  8256(AX)(BX*8)
+	PREFETCHT0  8320(AX)(BX*8)
+	PREFETCHT0  8384(AX)(BX*8)
+	VMOVUPD     (AX)(BX*8), Z0
+	VPMOVZXBQ   (SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      (CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VMOVUPD     64(AX)(BX*8), Z0
+	VPMOVZXBQ   8(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      64(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VMOVUPD     128(AX)(BX*8), Z0
+	VPMOVZXBQ   16(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      128(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VMOVUPD     192(AX)(BX*8), Z0
+	VPMOVZXBQ   24(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      192(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*8), DI
 	MOVQ        DI, R8
 	ANDQ        $-32768, DI
@@ -9046,9 +9470,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -9142,11 +9566,48 @@ TEXT ·scanFloat32AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z13, Z13, Z13
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*4)
+	PREFETCHT0  8256(AX)(BX*4)
+	VCVTPS2PD   (AX)(BX*4), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VCVTPS2PD   32(AX)(BX*4), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VCVTPS2PD   64(AX)(BX*4), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VCVTPS2PD   96(AX)(BX*4), Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*4), SI
 	MOVQ        SI, DI
 	ANDQ        $-32768, SI
@@ -9178,9 +9639,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -9263,11 +9724,72 @@ TEXT ·scanGuardedFloat32AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
 	VPTERNLOGQ   $0xff, Z1, Z1, Z1
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*4)
+	PREFETCHT0  8256(AX)(BX*4)
+	VCVTPS2PD   (AX)(BX*4), Z0
+	VPMOVZXBQ   (SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      (CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VCVTPS2PD   32(AX)(BX*4), Z0
+	VPMOVZXBQ   8(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      64(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VCVTPS2PD   64(AX)(BX*4), Z0
+	VPMOVZXBQ   16(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      128(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VCVTPS2PD   96(AX)(BX*4), Z0
+	VPMOVZXBQ   24(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      192(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	LEAQ        (AX)(BX*4), DI
 	MOVQ        DI, R8
 	ANDQ        $-32768, DI
@@ -9323,9 +9845,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -9419,11 +9941,51 @@ TEXT ·scanInt8AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z13, Z13, Z13
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*1)
+	VPMOVSXBD   (AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VPMOVSXBD   8(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VPMOVSXBD   16(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VPMOVSXBD   24(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	PREFETCHT0  2048(AX)(BX*1)
 	VPMOVSXBD   (AX)(BX*1), Y0
 	VCVTDQ2PD   Y0, Z0
@@ -9451,9 +10013,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -9537,11 +10099,75 @@ TEXT ·scanGuardedInt8AVX512(SB), NOSPLIT, $0-120
 	VXORPD       Z14, Z14, Z14
 	VXORPD       Z15, Z15, Z15
 	VPTERNLOGQ   $0xff, Z1, Z1, Z1
+	CMPB         ·prefersOneStream+0(SB), $0x00
+	JEQ          oneStreamSkipped
 	SUBQ         $0x00000020, DX
 	CMPQ         BX, DX
-	JGT          unrolledDone
+	JGT          oneStreamDone
 
-unrolled:
+oneStream:
+	PREFETCHT0  8192(AX)(BX*1)
+	VPMOVSXBD   (AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VPMOVZXBQ   (SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      (CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD (CX)(BX*8), Z0, Z10
+	VPMOVSXBD   8(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VPMOVZXBQ   8(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      64(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z4, Z4
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD 64(CX)(BX*8), Z0, Z11
+	VPMOVSXBD   16(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VPMOVZXBQ   16(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      128(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD 128(CX)(BX*8), Z0, Z12
+	VPMOVSXBD   24(AX)(BX*1), Y0
+	VCVTDQ2PD   Y0, Z0
+	VPMOVZXBQ   24(SI)(BX*1), Z2
+	VPTESTMQ    Z2, Z2, K1
+	VCMPPD      $0x07, Z0, Z0, K1, K2
+	VSUBPD.Z    Z3, Z0, K2, Z0
+	VPSUBQ      Z1, Z15, K2, Z15
+	KNOTB       K2, K3
+	VADDPD      192(CX)(BX*8), Z14, K3, Z14
+	VADDPD      Z0, Z5, Z5
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD 192(CX)(BX*8), Z0, Z13
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLE         oneStream
+
+oneStreamDone:
+	ADDQ $0x00000020, DX
+
+oneStreamSkipped:
+	SUBQ $0x00000020, DX
+	CMPQ BX, DX
+	JGT  fourStreamsDone
+
+fourStreams:
 	PREFETCHT0  2048(AX)(BX*1)
 	VPMOVSXBD   (AX)(BX*1), Y0
 	VCVTDQ2PD   Y0, Z0
@@ -9593,9 +10219,9 @@ unrolled:
 	VFMADD231PD 192(CX)(BX*8), Z0, Z13
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLE         unrolled
+	JLE         fourStreams
 
-unrolledDone:
+fourStreamsDone:
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000008, DX
 	CMPQ BX, DX
@@ -10315,4 +10941,13 @@ wordsDone:
 	VADDPD        X1, X0, X0
 	VMOVSD        X0, dot+56(FP)
 	VZEROUPPER
+	RET
+
+// func signature() uint32
+// Requires: CPUID
+TEXT ·signature(SB), NOSPLIT, $0-4
+	MOVL $0x00000001, AX
+	XORL CX, CX
+	CPUID
+	MOVL AX, ret+0(FP)
 	RET

@@ -523,3 +523,6 @@ func decodeAVX512(dst []float64, x []byte, values *[4]float64)
 //
 //go:noescape
 func decodeDotAVX512(v []float64, x []byte, values *[4]float64) (dot float64)
+
+// signature is the processor's family, model and stepping, as CPUID packs them.
+func signature() uint32

@@ -25,6 +25,7 @@ func main() {
 	} {
 		table += w.emit(digitDots)
 	}
+	signature()
 	build.Generate()
 
 	source, err := format.Source([]byte(table))

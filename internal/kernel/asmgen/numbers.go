@@ -104,21 +104,36 @@ func (w width) scan(f number, guarded bool) string {
 		VFMADD231PD(w.vec(value), w.vec(value), w.vec(squares+u))
 		VFMADD231PD(at(v, row, 8, offset), w.vec(value), w.vec(products+u))
 	}
-	loop("unrolled", row, rows, unroll*w.lanes, func() {
-		prefetch(at(x, row, f.size, 0), unroll*w.lanes*f.size)
-		for u := range unroll {
-			piece(u)
-		}
-	})
+	unrolled := func(label string, prefetch func(here Mem, step int)) {
+		loop(label, row, rows, unroll*w.lanes, func() {
+			prefetch(at(x, row, f.size, 0), unroll*w.lanes*f.size)
+			for u := range unroll {
+				piece(u)
+			}
+		})
+	}
+	// Whichever loop runs first leaves nothing for the other.
+	CMPB(NewDataAddr(Symbol{Name: "·prefersOneStream"}, 0), U8(0))
+	JEQ(LabelRef("oneStreamSkipped"))
+	unrolled("oneStream", prefetchOneStream)
+	Label("oneStreamSkipped")
+	unrolled("fourStreams", prefetchFourStreams)
 	loop("single", row, rows, w.lanes, func() { piece(0) })
 	w.returnMoments(guarded, rows)
 	return name
 }
 
-// prefetch keeps ahead of a loop that reads step bytes at a time from here.
-// Memory serves several streams faster than one, so a quick reader fetches the
-// quarters of the next aligned stretch side by side.
-func prefetch(here Mem, step int) {
+// prefetchOneStream keeps ahead of a loop that reads step bytes at a time from here.
+func prefetchOneStream(here Mem, step int) {
+	const distance = 8 << 10
+	for line := 0; line < step; line += cacheLine {
+		PREFETCHT0(here.Offset(distance + line))
+	}
+}
+
+// prefetchFourStreams does the same where memory serves several streams faster than one:
+// a quick reader fetches the quarters of the next aligned stretch side by side.
+func prefetchFourStreams(here Mem, step int) {
 	if step < cacheLine {
 		PREFETCHT0(here.Offset(prefetchBytes))
 		return
