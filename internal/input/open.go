@@ -25,15 +25,26 @@ func (f *files) request() source.Request {
 	return request
 }
 
-// openData sets the namesakes aside, and opens DATA again if some are features after all.
+// onlyRowsFit says that a table without ids has a sample for each of DATA's rows, though those were read as
+// features. Genes or regions can be the samples, under the header of a layout that has them as its features.
+func (f *files) onlyRowsFit(d *data) bool {
+	inferred := d.inRows && !f.FeaturesInRows && f.FeatureNames == ""
+	return inferred && f.table != nil && f.table.kind < realIDs && d.count != f.table.count && d.columns == int64(f.table.count)
+}
+
+// openData sets the namesakes aside, and opens DATA again if some are features after all, or if it lay the wrong way.
 func (f *files) openData(ctx context.Context) (*data, error) {
 	aside, pipe := f.namesakes(), slices.IndexFunc(f.Data, isPipe)
 	f.AllSamples = f.AllSamples || pipe >= 0 && len(f.Data) > 1
-	for {
+	for upright := false; ; {
+		request := f.request()
+		request.Upright = upright
 		d := &data{taken: map[string]takenVariable{}, durations: map[string]string{}, saw: f.saw}
-		err := d.open(ctx, f.Data, f.request(), aside)
+		err := d.open(ctx, f.Data, request, aside)
 		var features []takenVariable
-		if err == nil {
+		if err == nil && !upright && pipe < 0 && f.onlyRowsFit(d) {
+			upright = true
+		} else if err == nil {
 			if features, err = f.featuresAmongNamesakes(d); err == nil && len(features) == 0 {
 				return d, nil
 			}
