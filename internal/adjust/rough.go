@@ -15,6 +15,8 @@ const (
 	RoughWidth = maxWidth
 	// minRoughSamples is where whole chunks start to outweigh the work for each column.
 	minRoughSamples = 512
+	// From manySamples on, the error of rounding the fill of missing cells nears the spread of the scores.
+	manySamples = 1 << 15
 
 	maxDigit      = math.MaxInt8
 	levelsPerCopy = kernel.MaxLevel / 2
@@ -31,6 +33,10 @@ type RoughProbe struct {
 	rounded []rounding // the vectors, then those that span Z
 	vectors int
 	count   int // of digits for each sample
+
+	// With many samples, the first digits of the first few vectors are also summed over each column's missing cells.
+	forMissing *kernel.Digits
+	summed     int
 }
 
 // rounding is a vector as unit·(first digit + second digit/(2·maxDigit)).
@@ -52,7 +58,7 @@ func (d *Design) NewRoughProbe(vectors [][]float64, fine int) *RoughProbe {
 	if d.intercept && d.weighting != nil {
 		spanning = append(slices.Clip(spanning), floats.ScaleTo(make([]float64, d.Samples()), 1/math.Sqrt(d.total), d.weights))
 	}
-	var all [][]int8
+	var all, forMissing [][]int8
 	for j, v := range slices.Concat(vectors, spanning) {
 		if j < len(vectors) {
 			v = d.timesRoots(v)
@@ -62,6 +68,12 @@ func (d *Design) NewRoughProbe(vectors [][]float64, fine int) *RoughProbe {
 			r, digits = round(v, 2)
 		}
 		p.rounded, all = append(p.rounded, r), append(all, digits...)
+		if j < fine && d.Samples() >= manySamples {
+			forMissing = append(forMissing, digits[0])
+		}
+	}
+	if p.summed = len(forMissing); p.summed > 0 {
+		p.forMissing = kernel.NewDigits(forMissing)
 	}
 	p.digits, p.count = kernel.NewDigits(all), len(all)
 	return p
@@ -94,9 +106,9 @@ type RoughPanel struct {
 	Missing      []int
 	Dots, Errors []float64
 
-	data   [][]byte
-	levels []kernel.Levels
-	sums   []int64
+	data              [][]byte
+	levels            []kernel.Levels
+	sums, missingSums []int64
 }
 
 // LoadRoughly measures from 1 to RoughWidth genotype columns.
@@ -121,12 +133,25 @@ func (m *Meter) LoadRoughly(columns []block.Column, probe *RoughProbe) *RoughPan
 		})
 	}
 	probe.digits.Dots(p.sums, p.data, p.levels)
+	p.sumOverMissing(probe)
 	for i := range columns {
 		p.Sure[i] = m.columns[i].varies() && probe.bound(&m.columns[i], m.weighted[i].squares, p.sums[i*probe.count:],
-			p.Dots[i*probe.vectors:][:probe.vectors], p.Errors[i*probe.vectors:][:probe.vectors])
+			p.missingSums[i*probe.summed:][:probe.summed], p.Dots[i*probe.vectors:][:probe.vectors], p.Errors[i*probe.vectors:][:probe.vectors])
 	}
 	clear(p.data)
 	return p
+}
+
+func (p *RoughPanel) sumOverMissing(probe *RoughProbe) {
+	p.missingSums = resize(p.missingSums, len(p.data)*probe.summed)
+	if clear(p.missingSums); probe.summed == 0 || slices.Max(p.Missing) == 0 {
+		return
+	}
+	onlyMissing := kernel.NewLevels([4]uint8{0, 1, 0, 0})
+	for i := range p.levels {
+		p.levels[i] = onlyMissing
+	}
+	probe.forMissing.Dots(p.missingSums, p.data, p.levels)
 }
 
 // fillLevel is the level nearest to a genotype column's mean.
@@ -134,8 +159,9 @@ func (c *column) fillLevel() uint8 { return uint8((c.codes[1]+c.shift)*levelsPer
 
 // bound turns a column's sums into its dots at unit norm. By Cauchy and Schwarz, rounding a vector moves a dot by at most
 // the column's norm times that distance, and rounding the fill by at most that gap times the vector's sum over the missing cells.
-func (p *RoughProbe) bound(c *column, squares float64, sums []int64, dots, errors []float64) (sure bool) {
-	gap, missing := math.Abs(c.codes[1]+c.shift-float64(c.fillLevel())/levelsPerCopy), float64(c.missing)
+// Where the first digits' part of that sum is known, each cell leaves only half a unit in doubt.
+func (p *RoughProbe) bound(c *column, squares float64, sums, missingSums []int64, dots, errors []float64) (sure bool) {
+	gap, missing := c.codes[1]+c.shift-float64(c.fillLevel())/levelsPerCopy, float64(c.missing)
 	rootMissing, least, most := math.Sqrt(missing), squares, squares
 	for j := range p.rounded {
 		r := &p.rounded[j]
@@ -145,7 +171,11 @@ func (p *RoughProbe) bound(c *column, squares float64, sums []int64, dots, error
 		}
 		sums = sums[r.digits:]
 		dot := sum*r.unit/levelsPerCopy - c.shift*r.sum
-		err := c.norm*r.distance + gap*min(rootMissing*r.norm, missing*r.largest)
+		doubt := min(rootMissing*r.norm, missing*r.largest)
+		if j < len(missingSums) {
+			dot, doubt = dot+gap*r.unit*float64(missingSums[j]), missing*r.unit/2
+		}
+		err := c.norm*r.distance + math.Abs(gap)*doubt
 		if j < len(dots) {
 			dots[j], errors[j] = dot, err
 			continue

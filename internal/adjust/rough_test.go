@@ -11,8 +11,11 @@ import (
 
 // Some vectors are made from the columns and their missing cells, which is where rounding does the most harm.
 func TestRoughDotsAreWithinTheirErrors(t *testing.T) {
-	const n = 1100
-	for options := range 16 {
+	for options := range 20 {
+		n := 1100
+		if options >= 16 {
+			n, options = manySamples+5, 5*(options-16)
+		}
 		r := rand.New(rand.NewPCG(uint64(options), 9))
 		var columns []block.Column
 		var raw [][]float64
