@@ -27,7 +27,8 @@ type data struct {
 	durations  map[string]string
 	// uneven says that the files' samples differ, perhaps only because some were left unread.
 	uneven bool
-	saw    func(source.Lookup)
+	// lookups are what each file made of the patterns.
+	lookups []source.Lookup
 }
 
 type takenVariable struct {
@@ -69,7 +70,7 @@ func (d *data) add(ctx context.Context, request source.Request, aside []string) 
 	if err != nil {
 		return err
 	}
-	d.saw(file.Lookup)
+	d.lookups = append(d.lookups, file.Lookup)
 	maps.Copy(d.durations, file.Durations)
 	if err := d.matrix.add(ctx, file.Matrix, kind, request); err != nil {
 		return err

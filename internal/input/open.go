@@ -39,8 +39,11 @@ func (f *files) openData(ctx context.Context) (*data, error) {
 	for upright := false; ; {
 		request := f.request()
 		request.Upright = upright
-		d := &data{taken: map[string]takenVariable{}, durations: map[string]string{}, saw: f.saw}
+		d := &data{taken: map[string]takenVariable{}, durations: map[string]string{}}
 		err := d.open(ctx, f.Data, request, aside)
+		for _, lookup := range d.lookups {
+			f.saw(lookup)
+		}
 		var features []takenVariable
 		if err == nil && !upright && pipe < 0 && f.onlyRowsFit(d) {
 			upright = true
