@@ -35,8 +35,8 @@ type RoughProbe struct {
 	count   int // of digits for each sample
 
 	// With many samples, the first digits of the first few vectors are also summed over each column's missing cells.
-	forMissing *kernel.Digits
-	summed     int
+	forMissing  *kernel.Digits
+	fineVectors int
 }
 
 // rounding is a vector as unit·(first digit + second digit/(2·maxDigit)).
@@ -72,7 +72,7 @@ func (d *Design) NewRoughProbe(vectors [][]float64, fine int) *RoughProbe {
 			forMissing = append(forMissing, digits[0])
 		}
 	}
-	if p.summed = len(forMissing); p.summed > 0 {
+	if p.fineVectors = len(forMissing); p.fineVectors > 0 {
 		p.forMissing = kernel.NewDigits(forMissing)
 	}
 	p.digits, p.count = kernel.NewDigits(all), len(all)
@@ -136,15 +136,15 @@ func (m *Meter) LoadRoughly(columns []block.Column, probe *RoughProbe) *RoughPan
 	p.sumOverMissing(probe)
 	for i := range columns {
 		p.Sure[i] = m.columns[i].varies() && probe.bound(&m.columns[i], m.weighted[i].squares, p.sums[i*probe.count:],
-			p.missingSums[i*probe.summed:][:probe.summed], p.Dots[i*probe.vectors:][:probe.vectors], p.Errors[i*probe.vectors:][:probe.vectors])
+			p.missingSums[i*probe.fineVectors:][:probe.fineVectors], p.Dots[i*probe.vectors:][:probe.vectors], p.Errors[i*probe.vectors:][:probe.vectors])
 	}
 	clear(p.data)
 	return p
 }
 
 func (p *RoughPanel) sumOverMissing(probe *RoughProbe) {
-	p.missingSums = resize(p.missingSums, len(p.data)*probe.summed)
-	if clear(p.missingSums); probe.summed == 0 || slices.Max(p.Missing) == 0 {
+	p.missingSums = resize(p.missingSums, len(p.data)*probe.fineVectors)
+	if clear(p.missingSums); probe.fineVectors == 0 || slices.Max(p.Missing) == 0 {
 		return
 	}
 	onlyMissing := kernel.NewLevels([4]uint8{0, 1, 0, 0})

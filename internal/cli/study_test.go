@@ -107,7 +107,11 @@ func TestStudyFilesReadAsTheirCleanTwins(t *testing.T) {
 		".traw by IID":       {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\t0_%d", 0, studied) + geneRows("\t", "#\tg#\t0\t1#\tA\tG", ""), "p": "n,y" + sampleRows("#,{y}")}, "t --y=p", plain, ""},
 		"ids in FID":         {files{"t": "FID,IID,g0,g1,g2,g3,g4" + sampleRows("s#,1,{genes}")}, "t --y=y.csv", plain, `matched by "FID"`},
 		"regions as samples": {files{"t": "chr,start,end,g0,g1,g2,g3,g4" + sampleRows("chr1,1#,2#,{genes}")}, "t --y=bare.csv --exclude=chr,start,end", plain, ""},
-		"genes as samples":   {files{"t": "Hugo_Symbol,g0,g1,g2,g3,g4" + sampleRows("s#,{genes}")}, "t --y=bare.csv", plain, "by position"},
+		"genes as samples":   {files{"t": "Hugo_Symbol,g0,g1,g2,g3,g4" + sampleRows("s#,{genes}")}, "t --y=bare.csv", plain, "rows were read as samples"},
+		"as many genes as ids": {files{
+			"t": "Entrez_Gene_Id" + each(",%d", 0, studied) + geneRows(",", "71#", "") + "|80" + across(",", ageOf) + "|90" + across(",", outcomeOf),
+			"u": "n,710,711,712,713,714,80,90" + sampleRows("#,{genes},{age},{y}"), "p": "n,y|9,3.5|2,1.5|7,8.25|4,2|11,6.5|5,1|12,4",
+		}, "t --y=p --response=y", "u --y=p --response=y --id=n", ""},
 		"read counters": {files{"t": "gene" + sampleNames + "|N_unmapped" + across(",", outcomeOf) + geneRows(",", "g#", "") + "|__no_feature" + across(",", ageOf)},
 			"t --y=y.csv", plain, `"N_unmapped", "__no_feature"`},
 		"GCT": {files{"t": "#1.3|5\t14\t0\t1|id" + tabbedNames + "|y" + strings.Replace(across("\t", outcomeOf), fmt.Sprint(outcomeOf(0)), "-666", 1) + geneRows("\t", "g#", ""), "gap.csv": gap},

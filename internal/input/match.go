@@ -46,7 +46,7 @@ func (t *table) matchByPosition(data roster, notes *fault.Warnings) ([]int, erro
 			"%s has %d samples but %s has %d, and they share no ids to match them by; give both the same samples in the same order, or ids%s",
 			describe(data.path), data.count, describe(t.path), t.count,
 			source.If(!data.inRows && data.columns == int64(t.count), ", or if each row of DATA is a feature, give `features_in_rows`")+
-				source.If(data.inRows && data.columns == int64(t.count) && isPipe(data.path), ", or if DATA's rows are the samples, name their column of ids with `id`")+
+				source.If(data.inRows && data.columns == int64(t.count), ", or if DATA's rows are the samples, name their column of ids with `id`")+
 				source.If(data.inRows && data.count > t.count && data.kind == realIDs, ". Check that these are samples: "+source.List(data.ids, 6)))
 	}
 	if data.kind != noIDs || t.kind != noIDs {

@@ -28,8 +28,12 @@ func (f *files) request() source.Request {
 // onlyRowsFit says that a table without ids has a sample for each of DATA's rows, though those were read as
 // features. Genes or regions can be the samples, under the header of a layout that has them as its features.
 func (f *files) onlyRowsFit(d *data) bool {
-	inferred := d.inRows && !f.FeaturesInRows && f.FeatureNames == ""
-	return inferred && f.table != nil && f.table.kind < realIDs && d.count != f.table.count && d.columns == int64(f.table.count)
+	t := f.table
+	if !d.inRows || f.FeaturesInRows || f.FeatureNames != "" || t == nil || t.kind == realIDs || len(f.Data) > 1 {
+		return false
+	}
+	// A table that is one short has more likely lost a line to its header.
+	return d.columns == int64(t.count) && d.count != t.count && d.count != t.count+1 && shared(t.ids, d.unpaired(t.roster).ids) == 0
 }
 
 // openData sets the namesakes aside, and opens DATA again if some are features after all, or if it lay the wrong way.
@@ -38,7 +42,7 @@ func (f *files) openData(ctx context.Context) (*data, error) {
 	f.AllSamples = f.AllSamples || pipe >= 0 && len(f.Data) > 1
 	for upright := false; ; {
 		request := f.request()
-		request.Upright = upright
+		request.IgnoreLayout = upright
 		d := &data{taken: map[string]takenVariable{}, durations: map[string]string{}}
 		err := d.open(ctx, f.Data, request, aside)
 		for _, lookup := range d.lookups {
@@ -49,6 +53,10 @@ func (f *files) openData(ctx context.Context) (*data, error) {
 			upright = true
 		} else if err == nil {
 			if features, err = f.featuresAmongNamesakes(d); err == nil && len(features) == 0 {
+				if upright && !d.inRows {
+					f.notes.Add(fault.TableLayout, "The header of %s is that of a table with features in rows, but its rows were read as samples, "+
+						"since %s has as many. Check that they are.", describe(d.path), describe(f.table.path))
+				}
 				return d, nil
 			}
 		}

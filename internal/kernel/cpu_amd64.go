@@ -5,7 +5,8 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 // prefersOneStream picks how the scans prefetch, and changes no result. Zen 5 reads
-// one stream a fifth faster than four, and Zen 3 four a fifth faster than one.
+// one stream a fifth faster than four, and Zen 3 four a fifth faster than one. Later
+// families, which are all AMD's so far, are taken to be like Zen 5.
 var prefersOneStream = family(signature()) >= zen5
 
 const zen5 = 0x1a

@@ -85,7 +85,7 @@ func (s *survey) inRows(f *frame) (_ bool, why string) {
 		return true, ""
 	case s.headerHasIDs(f):
 		return true, "has columns that are named for the samples"
-	case s.layout != nil && !f.request.TakeAll && !f.request.Upright && !s.taken && s.stated == none && !s.rowsHaveIDs(f):
+	case s.layout != nil && !f.request.TakeAll && !f.request.IgnoreLayout && !s.taken && s.stated == none && !s.rowsHaveIDs(f):
 		return true, "has the columns of " + s.layout.Name
 	}
 	return false, ""

@@ -28,8 +28,8 @@ type Request struct {
 	ID string
 	// FeaturesInRows says that each row is a feature. When false, a format may still infer it.
 	FeaturesInRows bool
-	// Upright says that a known layout's header is no reason to infer that.
-	Upright bool
+	// IgnoreLayout says that a known layout's header does not put the features in rows.
+	IgnoreLayout bool
 	// FeatureNames is the column that names the features, which are then in rows.
 	FeatureNames string
 	// KnownIDs are the likely sample ids of another file. They help to find this

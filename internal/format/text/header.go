@@ -116,7 +116,7 @@ func (r *reader) inRows(l *layout) bool {
 		r.note(fault.TableLayout, "the header holds the sample ids, so each row was read as a feature")
 		return true
 	}
-	if l.familiar == nil || !l.familiar.InRows || l.header.takes || r.TakeAll || r.Upright {
+	if l.familiar == nil || !l.familiar.InRows || l.header.takes || r.TakeAll || r.IgnoreLayout {
 		return false
 	}
 	// Regions or genes can be the samples of a --y without ids, and their labels are then excluded.
