@@ -17,7 +17,7 @@ const maxSteps = 500
 
 // omp is orthogonal matching pursuit. It guesses all the steps from the columns at hand, and asks
 // one pass both to check every guess and to find the limits in case they hold. The first wrong
-// guess is corrected for good, so k+1 passes are the worst case, and two are usual.
+// guess is corrected for good, so k+1 passes are the worst case, and two are usual for a short path.
 type omp struct{ byScore }
 
 func ompRoom(s Size) Room {
@@ -49,8 +49,11 @@ func (omp) Refine(ctx context.Context, t *Task, last *Selection, answer *stream.
 	if err != nil {
 		return nil, err
 	}
-	agreed := 0
-	for agreed < min(len(p.picks), len(last.Held)) && sameColumn(p.picks[agreed], last.Held[agreed]) {
+	scouting, agreed, checked := last.Query == nil || len(last.Query.Bands) == 0, 0, len(last.Held)
+	if scouting {
+		checked = last.Confirmed // the later steps were not all ranked
+	}
+	for agreed < min(len(p.picks), checked) && sameColumn(p.picks[agreed], last.Held[agreed]) {
 		agreed++
 	}
 	if agreed == len(p.picks) && agreed == len(last.Held) && last.Query != nil {
@@ -59,6 +62,10 @@ func (omp) Refine(ctx context.Context, t *Task, last *Selection, answer *stream.
 		return s.endingAt(p), nil
 	}
 	s := &Selection{K: last.K}
+	if scouting && p.isFarFetched(agreed+1, last.Held, answer.Boards) {
+		s.Held, s.Confirmed, s.Query = p.picks, agreed+1, p.scoutingQuery(t, agreed+1)
+		return s, nil
+	}
 	s.fitTogether(t, p.picks, &p.qr)
 	if len(p.picks) == 0 { // even the best column scores 0
 		return s.endingAt(p), nil

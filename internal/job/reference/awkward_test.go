@@ -105,6 +105,15 @@ func TestIndicatorColumns(t *testing.T) {
 	})
 }
 
+// A long path among few contenders is guessed wrongly several times, and scouted for.
+func TestLongOMPPathsAmongFewContenders(t *testing.T) {
+	for seed := range trials(90) {
+		g := seeded(seed)
+		x := g.correlated(30, 200, 0.3*float64(seed%3))
+		matchDense(t, g.pose(append(x, x[:10]...), omp, 9).withContenders(9+seed%4*2))
+	}
+}
+
 // Asked for more steps than the columns have dimensions, OMP reports only the picks that fit something.
 func TestOMPRunsOutOfDimensions(t *testing.T) {
 	for seed := range trials(20) {

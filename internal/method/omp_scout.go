@@ -1,0 +1,47 @@
+package method
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/screend/screend/internal/method/linalg"
+	"github.com/screend/screend/internal/stream"
+	"github.com/screend/screend/internal/topk"
+)
+
+// Checking a guess at OMP's path takes k products with every column. While the guess is
+// likely to be wrong, a pass only scouts for better columns, with a few products.
+const (
+	scoutedSteps = 4
+	// So many picks from the lower halves of the boards suggest that others lie just off them.
+	farFetchedPicks = 2
+)
+
+// isFarFetched judges the picks after the certain ones. It affects only the time taken.
+func (p *path) isFarFetched(certain int, held []*topk.Contender, boards []topk.Board) bool {
+	likely := slices.Clone(held)
+	for _, b := range boards {
+		if b.Rest.Empty() {
+			return false
+		}
+		likely = append(likely, b.Best[:len(b.Best)/2]...)
+	}
+	return len(without(p.picks[min(certain, len(p.picks)):], likely)) >= farFetchedPicks
+}
+
+// scoutingQuery ranks all columns against the residuals of a few steps. The first
+// is the step after the certain ones, whose pick thus becomes certain too.
+func (p *path) scoutingQuery(t *Task, certain int) *stream.Query {
+	open := len(p.picks) - certain
+	q := &stream.Query{Lead: min(scoutedSteps, open)}
+	for i := range q.Lead {
+		residual := slices.Clone(p.residual)
+		for l := certain + open*i/q.Lead; l < len(p.picks); l++ {
+			floats.AddScaled(residual, p.shares[l], p.qr.Q[l])
+		}
+		q.Vectors = append(q.Vectors, residual)
+		q.Rankings = append(q.Rankings, stream.NewRanking(t.Contenders/q.Lead, linalg.Norm(residual), stream.Term{Vector: i, Factor: 1}))
+	}
+	return q
+}
