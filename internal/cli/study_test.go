@@ -106,7 +106,7 @@ func TestStudyFilesReadAsTheirCleanTwins(t *testing.T) {
 		".raw and no header": {files{"t.raw": "FID IID PAT MAT SEX PHENOTYPE g0 g1 g2 g3 g4" + sampleRows("# # 0 0 2 -9 {genes}"), "p": sampleRows("# # {y}")[1:]}, "t.raw --y=p", plain, ""},
 		".traw by IID":       {files{"t": "CHR\tSNP\t(C)M\tPOS\tCOUNTED\tALT" + each("\t0_%d", 0, studied) + geneRows("\t", "#\tg#\t0\t1#\tA\tG", ""), "p": "n,y" + sampleRows("#,{y}")}, "t --y=p", plain, ""},
 		"ids in FID":         {files{"t": "FID,IID,g0,g1,g2,g3,g4" + sampleRows("s#,1,{genes}")}, "t --y=y.csv", plain, `matched by "FID"`},
-		"regions as samples": {files{"t": "chr,start,end,g0,g1,g2,g3,g4" + sampleRows("chr1,1#,2#,{genes}")}, "t --y=bare.csv --exclude=chr,start,end", plain, ""},
+		"regions as samples": {files{"t": "chr,start,end,g0,g1,g2,g3,g4" + sampleRows("chr1,1#,2#,{genes}")}, "t --y=bare.csv --exclude=chr,start,end", plain, "rows were read as samples"},
 		"genes as samples":   {files{"t": "Hugo_Symbol,g0,g1,g2,g3,g4" + sampleRows("s#,{genes}")}, "t --y=bare.csv", plain, "rows were read as samples"},
 		"as many genes as ids": {files{
 			"t": "Entrez_Gene_Id" + each(",%d", 0, studied) + geneRows(",", "71#", "") + "|80" + across(",", ageOf) + "|90" + across(",", outcomeOf),

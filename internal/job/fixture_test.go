@@ -32,7 +32,7 @@ func request(o *pb.Options) *pb.CreateJobRequest {
 		y[i] += x[i] + 0.7*x[samples+i] + 0.5*x[2*samples+i]
 	}
 	y[5] = math.NaN()
-	o.Contenders = new(int32(10))
+	o.Contenders = new(max(10, o.GetK()))
 	req := &pb.CreateJobRequest{Y: y, Covariates: []*pb.Covariate{{Name: "age", Values: noise.Normal(3, samples)}}, Options: o}
 	for i, draw := range noise.Normal(4, samples) {
 		switch o.Family {

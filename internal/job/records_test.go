@@ -18,6 +18,7 @@ func forManyPassOptions(t *testing.T, test func(*testing.T, *pb.CreateJobRequest
 		"screen":       {},
 		"randomized":   {Randomize: new(0.25), Seed: new(int64(5))},
 		"omp":          {Method: pb.Method_METHOD_OMP, K: new(int32(8))},
+		"long omp":     {Method: pb.Method_METHOD_OMP, K: new(int32(22))},
 		"lasso":        {Method: pb.Method_METHOD_LASSO, Lambda: new(1.5), Sigma: new(1.0)},
 		"screen-lasso": {Method: pb.Method_METHOD_SCREEN_LASSO, Lambda: new(1.5), NoStandardize: true},
 		"screen-nnls":  {Method: pb.Method_METHOD_SCREEN_NNLS, NoIntercept: true},

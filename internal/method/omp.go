@@ -49,8 +49,9 @@ func (omp) Refine(ctx context.Context, t *Task, last *Selection, answer *stream.
 	if err != nil {
 		return nil, err
 	}
-	scouting, agreed, checked := last.Query == nil || len(last.Query.Bands) == 0, 0, len(last.Held)
-	if scouting {
+	onlyRanked := last.Query == nil || len(last.Query.Bands) == 0
+	agreed, checked := 0, len(last.Held)
+	if onlyRanked {
 		checked = last.Confirmed // the later steps were not all ranked
 	}
 	for agreed < min(len(p.picks), checked) && sameColumn(p.picks[agreed], last.Held[agreed]) {
@@ -62,7 +63,7 @@ func (omp) Refine(ctx context.Context, t *Task, last *Selection, answer *stream.
 		return s.endingAt(p), nil
 	}
 	s := &Selection{K: last.K}
-	if scouting && p.isFarFetched(agreed+1, last.Held, answer.Boards) {
+	if onlyRanked && p.isFarFetched(agreed+1, last.Held, answer.Boards) {
 		s.Held, s.Confirmed, s.Query = p.picks, agreed+1, p.scoutingQuery(t, agreed+1)
 		return s, nil
 	}

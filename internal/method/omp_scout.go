@@ -14,12 +14,17 @@ import (
 // likely to be wrong, a pass only scouts for better columns, with a few products.
 const (
 	scoutedSteps = 4
-	// So many picks from the lower halves of the boards suggest that others lie just off them.
+	// A shorter path costs little more to check than to scout for, and scouting can add a pass.
+	shortestScouted = 20
+	// This many picks from the lower halves of the boards suggest that others lie just off them.
 	farFetchedPicks = 2
 )
 
-// isFarFetched judges the picks after the certain ones. It affects only the time taken.
+// isFarFetched judges the picks after the certain ones, and is false if there are none. It affects only the time taken.
 func (p *path) isFarFetched(certain int, held []*topk.Contender, boards []topk.Board) bool {
+	if len(p.picks) < shortestScouted {
+		return false
+	}
 	likely := slices.Clone(held)
 	for _, b := range boards {
 		if b.Rest.Empty() {

@@ -121,6 +121,7 @@ func (r *reader) inRows(l *layout) bool {
 	}
 	// Regions or genes can be the samples of a --y without ids, and their labels are then excluded.
 	if l.header.wantedFirst && len(r.known) == 0 && r.WantedSamples > 0 && r.WantedSamples != l.width-len(l.familiar.Header) {
+		r.note(fault.TableLayout, "the header is that of %s, but the rows were read as samples, since the first column is left out", l.familiar.Name)
 		return false
 	}
 	r.note(fault.TableLayout, "the header is that of %s, so each row was read as a feature", l.familiar.Name)

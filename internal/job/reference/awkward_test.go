@@ -107,10 +107,10 @@ func TestIndicatorColumns(t *testing.T) {
 
 // A long path among few contenders is guessed wrongly several times, and scouted for.
 func TestLongOMPPathsAmongFewContenders(t *testing.T) {
-	for seed := range trials(90) {
+	for seed := range trials(60) {
 		g := seeded(seed)
-		x := g.correlated(30, 200, 0.3*float64(seed%3))
-		matchDense(t, g.pose(append(x, x[:10]...), omp, 9).withContenders(9+seed%4*2))
+		x := g.correlated(50, 300, 0.3*float64(seed%3))
+		matchDense(t, g.pose(append(x, x[:10]...), omp, 20).withContenders(20+seed%4*2))
 	}
 }
 
