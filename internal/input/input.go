@@ -84,6 +84,7 @@ type files struct {
 	data              *data
 	notes             fault.Warnings
 	literal, matched  []string // as in source.Lookup
+	ignoreLayout      bool     // as in source.Request
 }
 
 func (f *files) open(ctx context.Context, dataset *Dataset, withModel bool) (err error) {

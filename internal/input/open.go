@@ -11,7 +11,7 @@ import (
 
 func (f *files) request() source.Request {
 	request := f.dataRequest()
-	request.Take = f.fromData()
+	request.Take, request.IgnoreLayout = f.fromData(), f.ignoreLayout
 	if !f.table.has(f.Response) {
 		request.Response = f.Response
 	}
@@ -29,7 +29,9 @@ func (f *files) request() source.Request {
 // features. Genes or regions can be the samples, under the header of a layout that has them as its features.
 func (f *files) onlyRowsFit(d *data) bool {
 	t := f.table
-	if !d.inRows || f.FeaturesInRows || f.FeatureNames != "" || t == nil || t.kind == realIDs || len(f.Data) > 1 {
+	inferred := d.inRows && !f.FeaturesInRows && f.FeatureNames == ""
+	canReopen := !f.ignoreLayout && len(f.Data) == 1 && !isPipe(f.Data[0])
+	if !inferred || !canReopen || t == nil || t.kind == realIDs {
 		return false
 	}
 	// A table that is one short has more likely lost a line to its header.
@@ -40,20 +42,17 @@ func (f *files) onlyRowsFit(d *data) bool {
 func (f *files) openData(ctx context.Context) (*data, error) {
 	aside, pipe := f.namesakes(), slices.IndexFunc(f.Data, isPipe)
 	f.AllSamples = f.AllSamples || pipe >= 0 && len(f.Data) > 1
-	for upright := false; ; {
-		request := f.request()
-		request.IgnoreLayout = upright
+	for {
 		d := &data{taken: map[string]takenVariable{}, durations: map[string]string{}}
-		err := d.open(ctx, f.Data, request, aside)
+		err := d.open(ctx, f.Data, f.request(), aside)
 		for _, lookup := range d.lookups {
 			f.saw(lookup)
 		}
 		var features []takenVariable
-		if err == nil && !upright && pipe < 0 && f.onlyRowsFit(d) {
-			upright = true
-		} else if err == nil {
+		wrongWay := err == nil && f.onlyRowsFit(d)
+		if err == nil && !wrongWay {
 			if features, err = f.featuresAmongNamesakes(d); err == nil && len(features) == 0 {
-				if upright && !d.inRows {
+				if f.ignoreLayout && !d.inRows {
 					f.notes.Add(fault.TableLayout, "The header of %s is that of a table with features in rows, but its rows were read as samples, "+
 						"since %s has as many. Check that they are.", describe(d.path), describe(f.table.path))
 				}
@@ -65,6 +64,8 @@ func (f *files) openData(ctx context.Context) (*data, error) {
 			f.AllSamples = true
 		case err != nil || closeErr != nil:
 			return nil, errors.Join(err, closeErr)
+		case wrongWay:
+			f.ignoreLayout = true
 		case pipe >= 0:
 			return nil, fault.New(fault.InvalidData,
 				"%s and another file both have a column %q, and %s cannot be read again to keep it as a feature; rename it in one of them, or save DATA to a file",

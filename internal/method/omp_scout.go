@@ -3,8 +3,7 @@ package method
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/screend/screend/internal/kernel"
 	"github.com/screend/screend/internal/method/linalg"
 	"github.com/screend/screend/internal/stream"
 	"github.com/screend/screend/internal/topk"
@@ -41,10 +40,8 @@ func (p *path) scoutingQuery(t *Task, certain int) *stream.Query {
 	open := len(p.picks) - certain
 	q := &stream.Query{Lead: min(scoutedSteps, open)}
 	for i := range q.Lead {
-		residual := slices.Clone(p.residual)
-		for l := certain + open*i/q.Lead; l < len(p.picks); l++ {
-			floats.AddScaled(residual, p.shares[l], p.qr.Q[l])
-		}
+		step, residual := certain+open*i/q.Lead, slices.Clone(p.residual)
+		kernel.Combine([][]float64{residual}, p.qr.Q[step:], p.shares[step:])
 		q.Vectors = append(q.Vectors, residual)
 		q.Rankings = append(q.Rankings, stream.NewRanking(t.Contenders/q.Lead, linalg.Norm(residual), stream.Term{Vector: i, Factor: 1}))
 	}
